@@ -17,27 +17,27 @@ if TYPE_CHECKING:
     from core.errors import InputError
     from core.estimation.length import Estimate, estimate
     from core.events import Step
-    from core.jobs.campaign import Sweep
-    from core.jobs.folder import Bound
-    from core.jobs.sweep import sweep
     from core.maps.definition import Map
     from core.proof.result import Proof
-    from core.proof.search import prove
+    from core.search.prove import prove
+    from core.sweeps.campaign import Sweep
+    from core.sweeps.folder import Bound
+    from core.sweeps.sweep import sweep
     from core.symbolic.shift import Shift
 
 _HOMES = {
-    "Bound": "core.jobs.folder",
+    "Bound": "core.sweeps.folder",
     "Estimate": "core.estimation.length",
     "InputError": "core.errors",
     "Map": "core.maps.definition",
     "Proof": "core.proof.result",
     "Shift": "core.symbolic.shift",
     "Step": "core.events",
-    "Sweep": "core.jobs.campaign",
+    "Sweep": "core.sweeps.campaign",
     "Verdict": "core.checker",
     "estimate": "core.estimation.length",
-    "prove": "core.proof.search",
-    "sweep": "core.jobs.sweep",
+    "prove": "core.search.prove",
+    "sweep": "core.sweeps.sweep",
     "verify": "core.checker",
 }
 __all__ = [

@@ -8,13 +8,12 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-import psutil
-
 from core.arithmetic.exact import IntervalLike
 from core.errors import InputError
 from core.files import PathLike
 from core.limits import MAX_BOXES, MAX_DEPTH, MAX_PERIOD, MIN_DEPTH
 from core.maps.definition import Map
+from core.resources import free_memory
 
 EFFORTS = ("quick", "best")
 ENCLOSURES = ("box", "tight")
@@ -36,7 +35,7 @@ _BYTES_PER_BOX = 400  # of S at the peak of a proof, with room for a second one 
 
 def default_budget() -> int:
     """How many boxes of S the free memory allows."""
-    return max(100_000, min(MAX_BOXES, psutil.virtual_memory().available // _BYTES_PER_BOX))
+    return max(100_000, min(MAX_BOXES, free_memory() // _BYTES_PER_BOX))
 
 
 def action_threshold(map: Map) -> float:

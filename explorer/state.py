@@ -255,7 +255,7 @@ class Visitor(param.Parameterized):
         request = self.host.within_budget(request)
 
         def work(on_step: Callable[[Step], None], cancel: Any) -> Proof:
-            from core.proof.search import run  # on the worker: the first import loads compiled code
+            from core.search.prove import run  # on the worker: the first import loads compiled code
 
             return run(request, on_step, cancel)
 

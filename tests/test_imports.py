@@ -8,16 +8,21 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = [
-    "errors limits assets files events compiled",
+    "errors limits assets files events compiled resources processes",
     "arithmetic",
     "maps",
-    "certificate request",
+    "certificate certificates request",
     "checker",
+    "flows",
     "boxes",
     "conley",
     "symbolic",
     "skeleton",
+    "windows",
     "proof estimation",
+    "search",
+    "sweeps",
+    "records",
     "jobs",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

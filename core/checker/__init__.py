@@ -12,7 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from core.certificate import Certificate
-from core.checker.proof import check
+from core.checker.boxes.proof import check
 from core.checker.verdict import Progress, Rejected, Verdict
 from core.errors import InputError
 from core.files import PathLike

@@ -8,10 +8,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from core.errors import InputError
 from core.maps.definition import Map
+from core.resources import free_memory
 
 Progress = Callable[[str, float], None]  # the name of a step, and how much of that step is done
 
@@ -71,7 +70,7 @@ class Rejected(Exception):
 
 def require_memory(size: int) -> None:
     """Refuse before the system starts to kill processes. This is no verdict on the certificate."""
-    free = psutil.virtual_memory().available
+    free = free_memory()
     if size > free:
         raise InputError(
             f"checking this certificate needs about {size / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB "

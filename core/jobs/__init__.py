@@ -1,1 +1,1 @@
-"""Proofs in the background: threads and sweeps."""
+"""The queue of background threads that serves the dashboard."""

@@ -1,1 +1,1 @@
-"""The pipeline, the searches that drive it, and its results."""
+"""Results, and the rigorous pipeline that alone may state a bound."""

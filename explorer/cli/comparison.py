@@ -9,15 +9,15 @@ from explorer.cli.output import Status, counted, show, show_json, show_table, te
 from explorer.cli.progress import Bar, cancel_on_interrupt
 
 if TYPE_CHECKING:
-    from core.jobs.cluster import Cluster
-    from core.jobs.recompute import Claim, Comparison
+    from core.records.recompute import Claim, Comparison
+    from core.sweeps.cluster import Cluster
 
 
 def compare(
     claims: Sequence[Claim], source: str, cluster: Cluster, verify: bool, out: str | None, json: bool
 ) -> Status:
     """Print each claim beside what is proved now. `source` names whose claims they are."""
-    from core.jobs.recompute import recompute
+    from core.records.recompute import recompute
 
     def report(comparison: Comparison, fraction: float) -> None:
         line = f"epsilon {comparison.claim.epsilon}: h ≥ {comparison.outcome.entropy_lower_bound:f}"

@@ -79,7 +79,7 @@ def prove(
     duration = time_limit or (None if rounds else BEST_SECONDS)
 
     with cancel_on_interrupt() as cancel, Bar("Starting") as bar:
-        from core.proof.search import run
+        from core.search.prove import run
 
         proof = run(request, lambda step: _report(step, bar, effort == "best", duration), cancel)
     if cancel.is_set() and proof.proved:

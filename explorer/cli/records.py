@@ -13,7 +13,7 @@ from explorer.cli.comparison import compare
 from explorer.cli.output import Status, counted, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from core.proof.records import Record
+    from core.records.stored import Record
 
 _DETAILS = ("depth", "boxes", "rounds", "max_boxes")
 
@@ -38,8 +38,8 @@ def records(
     They are for the standard map. With --verify the exit status is 1 if a row falls short or is rejected,
     and all rows take hours.
     """
-    from core.jobs import recompute
-    from core.jobs.cluster import Cluster
+    from core.records import recompute
+    from core.sweeps.cluster import Cluster
 
     if not verify and (out, workers, scheduler) != (None, None, None):
         raise InputError("--out, --workers and --scheduler are for proving rows again; add --verify")
@@ -55,7 +55,7 @@ def records(
 
 def _meeting(epsilon: str | None) -> Sequence[Record]:
     from core.arithmetic.exact import Interval
-    from core.proof import records as stored
+    from core.records import stored
 
     if epsilon is None:
         return stored.records()

@@ -27,8 +27,8 @@ def reproduce(
     The paper is Frongillo and Treviño, "Efficient Automation of Index Pairs in Computational Conley Index
     Theory". Its three single theorems always run. The exit status is 1 if any bound falls short.
     """
-    from core.jobs import paper, recompute
-    from core.jobs.cluster import Cluster
+    from core.records import paper, recompute
+    from core.sweeps.cluster import Cluster
 
     claims = [*recompute.sample(paper.table(), sample, seed), *paper.theorems()]
     return compare(claims, "the paper", Cluster(workers, scheduler), verify, out, json)

@@ -11,9 +11,9 @@ from flint import ctx
 from core import Map
 from core.boxes.enclosure import Enclosure, TooCoarse
 from core.boxes.grid import Grid, encode
-from core.checker import grid as checker_grid
-from core.checker import proof as checker
-from core.checker.enclosure import images
+from core.checker.boxes import grid as checker_grid
+from core.checker.boxes import proof as checker
+from core.checker.boxes.enclosure import images
 from core.checker.verdict import Rejected
 from core.errors import NothingProved
 from core.maps.builtin import examples

@@ -6,14 +6,14 @@ from tests.browser.conftest import open_tab, running_server
 
 # One worker, and a stand-in for the search that ends only when it is stopped, so that nothing here is a race.
 ONE_SLOW_WORKER = """
-import core.proof.search, explorer.host
+import core.search.prove, explorer.host
 from core.jobs.queue import JobQueue
-real = core.proof.search.run
+real = core.search.prove.run
 def run(request, on_step, cancel):
     if request.depth == 28:
         cancel.wait()
     return real(request, on_step, cancel)
-core.proof.search.run = run
+core.search.prove.run = run
 explorer.host.Host.for_server = lambda *options: explorer.host.Host(jobs=JobQueue(workers=1))
 """
 

@@ -6,11 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 import core
-from core.jobs.campaign import Campaign
-from core.jobs.folder import Folder
-from core.jobs.outcome import Outcome
-from core.proof.records import records
+from core.records.stored import records
 from core.request import Request
+from core.sweeps.campaign import Campaign
+from core.sweeps.folder import Folder
+from core.sweeps.outcome import Outcome
 from tests.browser.figures import click, wait_until
 
 

@@ -10,6 +10,7 @@ import core
 # docs/mathematics.md lists these as trusted. None holds an enclosure, homology or an automaton.
 SHARED = {
     *("core", "core.assets", "core.certificate", "core.errors", "core.files", "core.limits"),
+    "core.resources",
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
     *("core.maps.formula", "core.maps.mapfile"),
@@ -33,7 +34,7 @@ def ours(modules):
 
 
 def test_the_checker_imports_nothing_else():
-    assert ours(name for path in (SOURCE / "checker").glob("*.py") for name in imports(path)) <= SHARED
+    assert ours(name for path in (SOURCE / "checker").rglob("*.py") for name in imports(path)) <= SHARED
 
 
 def test_the_prover_imports_nothing_of_the_checker():

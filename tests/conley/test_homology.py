@@ -12,8 +12,8 @@ from core import Map
 from core.boxes import tiles as tl
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
-from core.checker import grid as checker_grid
-from core.checker import homology as checker
+from core.checker.boxes import grid as checker_grid
+from core.checker.boxes import homology as checker
 from core.conley.homology import homology
 from core.conley.index_pair import IndexPair
 from core.conley.regions import regions

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from core import Map
 from core.boxes.grid import decode
-from core.checker import proof as checker
+from core.checker.boxes import proof as checker
 from core.maps.dynamics import images, jacobians
 from core.skeleton.homoclinic import homoclinic_orbits
 from tests.oracle import cmgdb_factors, invariant_factors, problem

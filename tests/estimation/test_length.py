@@ -4,7 +4,7 @@ import pytest
 
 import core
 from core.estimation.table import stored_estimates
-from core.jobs import paper
+from core.records import paper
 
 TORUS = {"domain": [(0, 1), (0, 1)], "periodic": (True, True)}
 KNOWN = {

@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from core.checker import growth, words
+from core.checker import spectral as growth
+from core.checker.boxes import words
 from core.events import Monitor
 from core.symbolic.automaton import automaton
 from core.symbolic.blocks import recurrent_core, split_into_blocks

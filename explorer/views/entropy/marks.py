@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.arithmetic.exact import Interval
-from core.jobs.folder import Bound
-from core.jobs.intervals import contains
 from core.request import Request
+from core.sweeps.folder import Bound
+from core.sweeps.intervals import contains
 
 KAM_THRESHOLD = 0.971635  # Greene's numerical value: the last invariant circle round the cylinder breaks here
 
@@ -64,8 +64,8 @@ class Mark:
 @functools.cache
 def shipped() -> dict[str, tuple[Mark, ...]]:
     """The stored bounds and the paper's, both for the standard map."""
-    from core.jobs import paper
-    from core.proof.records import records
+    from core.records import paper
+    from core.records.stored import records
 
     return {
         "paper": tuple(Mark("paper", Bound(row.epsilon, row.stated), row.request) for row in paper.table()),

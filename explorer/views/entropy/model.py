@@ -16,11 +16,11 @@ from core.errors import InputError
 from core.estimation.table import stored_estimates
 from core.events import Monitor, Step
 from core.files import read_bytes
-from core.jobs.folder import same_family, to_csv
-from core.jobs.intervals import tile
 from core.jobs.queue import Ticket, Work
 from core.limits import MAX_CERTIFICATE_BYTES
 from core.request import Request
+from core.sweeps.folder import same_family, to_csv
+from core.sweeps.intervals import tile
 from explorer.state import Visitor, explain
 from explorer.views.entropy import shelf, work
 from explorer.views.entropy.marks import KINDS, Mark, Sample, shipped

@@ -14,9 +14,9 @@ from core.arithmetic.exact import Interval
 from core.certificate import Certificate
 from core.errors import InputError
 from core.events import Monitor
-from core.jobs.folder import JOURNAL, Bound, Folder, same_family
-from core.jobs.table import read_table
 from core.maps.definition import Map
+from core.sweeps.folder import JOURNAL, Bound, Folder, same_family
+from core.sweeps.table import read_table
 from explorer.state import name_of
 from explorer.views.entropy.marks import Mark
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from core.arithmetic.exact import Interval
 from core.errors import InputError
 from core.events import Monitor, Step
-from core.jobs.campaign import Campaign
-from core.jobs.folder import Folder
-from core.jobs.outcome import Outcome
 from core.maps.definition import Map
 from core.request import Request
+from core.sweeps.campaign import Campaign
+from core.sweeps.folder import Folder
+from core.sweeps.outcome import Outcome
 from explorer.host import Host
 from explorer.views.entropy.marks import Mark, Sample
 
@@ -35,7 +35,7 @@ def sweep(
     cancel: threading.Event,
 ) -> bool:
     """Returns whether it finished. The result of each "sweep" step is (new marks, fraction done)."""
-    from core.proof.search import run
+    from core.search.prove import run
 
     def report(marks: Sequence[Mark]) -> None:
         working = f"{parameter} {campaign.pending[0]}" if campaign.pending else ""

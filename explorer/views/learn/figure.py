@@ -16,8 +16,8 @@ from core.errors import NothingProved
 from core.events import Monitor, Step
 from core.maps.definition import Map
 from core.proof.result import Proof, Stages
-from core.proof.search import run
 from core.request import Request
+from core.search.prove import run
 from explorer import parts
 from explorer.plot.phase import PhasePlot
 from explorer.state import Visitor

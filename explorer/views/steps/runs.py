@@ -15,10 +15,10 @@ from core.conley.isolating import grow_isolating
 from core.conley.top_down import top_down
 from core.errors import InputError, NothingProved, OutOfBoxes
 from core.events import Monitor, Step
-from core.proof import search
 from core.proof.pipeline import attempt
 from core.proof.result import Proof
 from core.request import Request
+from core.search import prove as search
 from core.skeleton.catalogue import guess
 from core.skeleton.skeleton import Skeleton
 from explorer.views.steps.exhibits import Exhibits, exhibits_of

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import core
-from core.jobs import paper
+from core.records import paper
 from core.request import EFFORTS, ENCLOSURES, SKELETONS, WEIGHTS
 from explorer.server import DEFAULT_PORT
 
@@ -112,14 +112,14 @@ def test_a_search_of_unknown_length_shows_no_percentage(horseshoe, monkeypatch):
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(horseshoe, monkeypatch, line, cause):
-    monkeypatch.setattr("core.proof.search.run", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr("core.search.prove.run", lambda *_: pytest.fail("the work began"))
     run = horseshoe(line)
     assert (run.status, run.output, run.errors.count("\n")) == (2, "", 1)
     assert cause in run.errors
 
 
 def test_an_unforeseen_error_is_one_line_too(horseshoe, monkeypatch):
-    monkeypatch.setattr("core.proof.search.run", lambda *_: 1 / 0)
+    monkeypatch.setattr("core.search.prove.run", lambda *_: 1 / 0)
     run = horseshoe(SMALL)
     assert (run.status, run.errors.count("\n")) == (1, 1)
     assert "ZeroDivisionError" in run.errors

@@ -1,8 +1,8 @@
 import pytest
 
 from core import InputError, Map
-from core.proof.search import run
 from core.request import Request
+from core.search.prove import run
 from explorer.views.symbols import build, wording
 from explorer.views.symbols.controls import EXAMPLES
 from explorer.views.symbols.study import Study

@@ -16,9 +16,9 @@ from core.compiled import reporting_to
 from core.errors import Cancelled, NothingProved
 from core.events import Monitor
 from core.limits import MAX_DEPTH
-from core.proof.attempts import Attempts
 from core.proof.pipeline import conclude
-from core.proof.rungs import Rung, finer, first_rung, richer
+from core.search.attempts import Attempts
+from core.search.rungs import Rung, finer, first_rung, richer
 
 _PATIENCE = 25  # rounds with no gain, after which the search ends
 _REFINED = 3.6  # the most that refining is expected to multiply the boxes by

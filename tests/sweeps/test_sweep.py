@@ -14,7 +14,7 @@ import pytest
 from distributed import Client
 
 import core
-from core.jobs.sweep import plan
+from core.sweeps.sweep import plan
 
 COMMAND = [sys.executable, "-m", "explorer.cli", "sweep", "--json"]
 CHEAP = {"skeleton": "homoclinic", "depth": 9, "enclosure": "box"}

@@ -9,11 +9,11 @@ import pytest
 from core import InputError, Map
 from core.arithmetic.exact import Interval
 from core.certificate import Certificate
-from core.jobs.campaign import Campaign
-from core.jobs.folder import Folder
-from core.jobs.intervals import tile
-from core.jobs.outcome import Outcome
 from core.request import Request
+from core.sweeps.campaign import Campaign
+from core.sweeps.folder import Folder
+from core.sweeps.intervals import tile
+from core.sweeps.outcome import Outcome
 
 FAMILY = Map.standard(1)
 

@@ -11,15 +11,15 @@ from typing import Any
 
 import locket
 import platformdirs
-import psutil
 from distributed import Worker, get_worker
 from numba.core import event
 
 from core.certificate import Certificate
 from core.events import Step
-from core.jobs.outcome import Outcome
-from core.proof.search import run
 from core.request import Request, default_budget
+from core.resources import free_memory
+from core.search.prove import run
+from core.sweeps.outcome import Outcome
 
 _LONGEST_COMPILATION = 120  # seconds; after that, whoever holds the lock is taken to be stuck
 
@@ -56,7 +56,7 @@ def _verified(outcome: Outcome) -> Outcome:
 def _share_of_budget(worker: Worker, neighbours: int) -> int:
     share = 1 / neighbours
     if limit := worker.memory_manager.memory_limit:  # a batch system may grant far less than is free
-        share = min(share, limit / worker.state.nthreads / psutil.virtual_memory().available)
+        share = min(share, limit / worker.state.nthreads / free_memory())
     return max(1, int(default_budget() * share))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from flint import nmod_mat
 from scipy.sparse import csr_array
 
-from core.checker.grid import Array
+from core.checker.boxes.grid import Array
 from core.checker.verdict import Progress, require_memory
 
 PRIME = 2**31 - 1

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from core.jobs import worker
-from core.jobs.outcome import Outcome
+from core.sweeps import worker
+from core.sweeps.outcome import Outcome
 
 
 @pytest.mark.parametrize(("limit", "budget"), [(None, 250), (10**12, 250), (2 * 10**8, 100)])

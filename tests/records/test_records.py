@@ -10,10 +10,10 @@ import pytest
 import core
 from core.arithmetic.exact import Interval
 from core.estimation.table import stored_estimates
-from core.jobs import paper
-from core.jobs.record_table import search
-from core.proof.records import records
-from core.proof.search import run
+from core.records import paper
+from core.records.build import search
+from core.records.stored import records
+from core.search.prove import run
 
 INTERVALS = [record for record in records() if record.epsilon.width]
 

@@ -11,14 +11,14 @@ from core.arithmetic.exact import Interval, IntervalLike, Number
 from core.errors import InputError
 from core.events import Step
 from core.files import PathLike
-from core.jobs.campaign import DEFAULT_PARTS, Campaign, Sweep, read_min_width
-from core.jobs.cluster import Cluster
-from core.jobs.folder import Folder
-from core.jobs.intervals import MAX_INTERVALS, tile
-from core.jobs.table import load_table
 from core.maps.builtin import check_known
 from core.maps.definition import Map
 from core.request import Request, resolve_map
+from core.sweeps.campaign import DEFAULT_PARTS, Campaign, Sweep, read_min_width
+from core.sweeps.cluster import Cluster
+from core.sweeps.folder import Folder
+from core.sweeps.intervals import MAX_INTERVALS, tile
+from core.sweeps.table import load_table
 
 
 def sweep(

@@ -11,15 +11,15 @@ from flint import ctx
 
 from core.arithmetic.exact import decimal_text, exact
 from core.certificate import Certificate
-from core.checker.enclosure import Enclosure, FormulaEnclosure, StandardEnclosure
-from core.checker.grid import Array, Grid, distinct
-from core.checker.growth import growth_rate
-from core.checker.homology import BYTES_PER_VERTEX, homology
-from core.checker.index_map import index_map
+from core.checker.boxes.enclosure import Enclosure, FormulaEnclosure, StandardEnclosure
+from core.checker.boxes.grid import Array, Grid, distinct
+from core.checker.boxes.homology import BYTES_PER_VERTEX, homology
+from core.checker.boxes.index_map import index_map
+from core.checker.boxes.pair import exit_set, listed_boxes
+from core.checker.boxes.words import automaton
 from core.checker.intervals import ball, floor
-from core.checker.pair import exit_set, listed_boxes
+from core.checker.spectral import growth_rate
 from core.checker.verdict import Progress, Rejected, require_memory
-from core.checker.words import automaton
 from core.maps.definition import Map
 
 PRECISION = 128  # bits; Arb is rigorous at any precision, and this one is tighter than the prover

@@ -13,7 +13,7 @@ from fractions import Fraction
 from core.arithmetic.exact import Interval, decimal_text, exact
 from core.errors import InputError
 from core.files import PathLike, decode_text, read_bytes
-from core.jobs.intervals import MAX_INTERVALS
+from core.sweeps.intervals import MAX_INTERVALS
 
 COLUMNS = ("epsilon_low", "epsilon_high", "entropy_lower_bound")
 MAX_TABLE_BYTES = 20_000_000

@@ -15,11 +15,11 @@ from typing import Any
 
 from core.arithmetic.exact import Interval, Number, decimal_text, exact
 from core.errors import InputError
-from core.jobs.folder import Bound, Folder
-from core.jobs.intervals import halves, union
-from core.jobs.outcome import Outcome
 from core.maps.definition import Map
 from core.request import Request
+from core.sweeps.folder import Bound, Folder
+from core.sweeps.intervals import halves, union
+from core.sweeps.outcome import Outcome
 
 DEFAULT_PARTS = 16  # an interval is halved down to this fraction of its width, unless told otherwise
 MAX_PARTS = 4096

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from core.checker.grid import Array, Grid, distinct, find
+from core.checker.boxes.grid import Array, Grid, distinct, find
 from core.checker.verdict import Progress, require_memory
 
 BYTES_PER_VERTEX = 220

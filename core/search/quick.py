@@ -12,8 +12,8 @@ from core.boxes.enclosure import TooCoarse
 from core.errors import NothingProved, OutOfBoxes
 from core.limits import MAX_BOXES, MAX_DEPTH
 from core.maps.definition import Map
-from core.proof.attempts import Attempts
 from core.proof.result import Proof
+from core.search.attempts import Attempts
 from core.skeleton.homoclinic import shadowing_constant, strength
 from core.skeleton.loops import easiest_loops
 

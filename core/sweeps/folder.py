@@ -24,10 +24,10 @@ from core.arithmetic.exact import Interval, exact
 from core.certificate import Certificate
 from core.errors import InputError
 from core.files import PathLike, check_writable, decode_text, read_bytes, write_atomically
-from core.jobs.intervals import contains, halves, union
-from core.jobs.outcome import Outcome
-from core.jobs.table import COLUMNS
 from core.maps.definition import Map
+from core.sweeps.intervals import contains, halves, union
+from core.sweeps.outcome import Outcome
+from core.sweeps.table import COLUMNS
 
 BOUNDS, JOURNAL = "bounds.csv", "journal.jsonl"
 _FORMAT = "horseshoe-sweep/1"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from core.checker.enclosure import Enclosure, Images, images
-from core.checker.grid import Array, Grid, distinct, find, ranges
+from core.checker.boxes.enclosure import Enclosure, Images, images
+from core.checker.boxes.grid import Array, Grid, distinct, find, ranges
 from core.checker.verdict import Progress, Rejected
 
 

@@ -15,12 +15,11 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import psutil
-
 from core.errors import InputError
-from core.jobs.local import LocalWorkers
-from core.jobs.outcome import Outcome
 from core.request import Request
+from core.resources import total_memory
+from core.sweeps.local import LocalWorkers
+from core.sweeps.outcome import Outcome
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -179,7 +178,7 @@ class _Parcel:
 
 
 def _prove(parcel: _Parcel, neighbours: int, verify: bool, topic: str) -> Outcome:
-    from core.jobs import worker  # only workers pay for loading the compiled code
+    from core.sweeps import worker  # only workers pay for loading the compiled code
 
     return worker.prove(parcel.request, neighbours, verify, topic)
 
@@ -216,4 +215,4 @@ def _cores() -> int:
 
 
 def _most_workers() -> int:
-    return max(1, min(MAX_WORKERS, psutil.virtual_memory().total // _BYTES_PER_WORKER))
+    return max(1, min(MAX_WORKERS, total_memory() // _BYTES_PER_WORKER))

@@ -12,11 +12,11 @@ from core.errors import Cancelled, NothingProved, OutOfTime
 from core.events import Monitor, Step
 from core.files import PathLike
 from core.maps.definition import Map
-from core.proof.attempts import Attempts
-from core.proof.ladder import climb
-from core.proof.quick import quick
 from core.proof.result import Proof
 from core.request import BEST_SECONDS, Request, resolve_map
+from core.search.attempts import Attempts
+from core.search.ladder import climb
+from core.search.quick import quick
 
 _SHORT_CLIMB, _SHORT_ROUNDS = 150_000, 40  # boxes and rounds
 

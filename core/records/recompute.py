@@ -15,10 +15,10 @@ from typing import Any, TypeVar
 from core.arithmetic.exact import Interval
 from core.errors import InputError
 from core.files import PathLike, write_atomically
-from core.jobs.cluster import Cluster
-from core.jobs.folder import JOURNAL, certificate_name, make_folder
-from core.jobs.outcome import Outcome
 from core.request import Request
+from core.sweeps.cluster import Cluster
+from core.sweeps.folder import JOURNAL, certificate_name, make_folder
+from core.sweeps.outcome import Outcome
 
 Row = TypeVar("Row")
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from core.checker.enclosure import Enclosure, Images, images
-from core.checker.grid import Array, Grid, find, ranges
-from core.checker.homology import Homology
+from core.checker.boxes.enclosure import Enclosure, Images, images
+from core.checker.boxes.grid import Array, Grid, find, ranges
+from core.checker.boxes.homology import Homology
 from core.checker.verdict import Progress
 
 

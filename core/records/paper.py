@@ -6,10 +6,10 @@ import functools
 from decimal import Decimal
 
 from core.assets import ASSETS
-from core.jobs.recompute import Claim
-from core.jobs.table import load_table
 from core.maps.definition import Map
+from core.records.recompute import Claim
 from core.request import Request
+from core.sweeps.table import load_table
 
 _TABLE_ROUNDING = Decimal("0.000001")  # the table has six places, rounded to the nearest
 

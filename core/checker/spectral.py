@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from core.checker.grid import Array
+from core.checker.boxes.grid import Array
 from core.checker.verdict import Progress
 
 _MAX_STEPS, _MAX_WORK = 2**21, 2**32  # for one strongly connected part; more than the prover allows itself

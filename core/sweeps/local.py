@@ -70,7 +70,7 @@ class LocalWorkers(ExitStack):
     def _spawn(self) -> subprocess.Popen[bytes]:
         path = os.pathsep.join(map(os.path.abspath, sys.path))
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "core.jobs.local"],
+            [sys.executable, "-P", "-m", "core.sweeps.local"],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=self._errors,
@@ -99,7 +99,7 @@ def _work() -> None:
     import dask
     from distributed import Worker
 
-    import core.jobs.worker  # noqa: F401
+    import core.sweeps.worker  # noqa: F401
 
     def follow_parent() -> None:
         while os.read(0, 1):

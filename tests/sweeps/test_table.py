@@ -4,8 +4,8 @@ import pytest
 
 from core import InputError
 from core.assets import ASSETS
-from core.jobs.intervals import union
-from core.jobs.table import load_table, read_table
+from core.sweeps.intervals import union
+from core.sweeps.table import load_table, read_table
 
 CLEAN = "epsilon_low,epsilon_high,entropy_lower_bound\n0.700,0.701,0.25\n1.995,2,0.4\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

@@ -1,0 +1,1 @@
+"""Stated bounds, the paper's and our own, and how to prove them again."""

@@ -1,0 +1,1 @@
+"""Heuristic searches for a proof. They only propose: no theorem rests on this package."""
