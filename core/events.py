@@ -12,7 +12,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from core.errors import Cancelled, OutOfTime
 
 if TYPE_CHECKING:
-    from core.boxes.grid import Keys
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Keys = NDArray[np.int64]
 
 Result = TypeVar("Result")
 

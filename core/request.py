@@ -16,6 +16,7 @@ from core.maps.definition import Map
 from core.resources import free_memory
 
 EFFORTS = ("quick", "best")
+METHODS = ("boxes", "windows", "both")
 ENCLOSURES = ("box", "tight")
 # Each skeleton, and whether it needs the standard map.
 SKELETONS = {
@@ -79,10 +80,12 @@ class Request:
     weights: str | None = None
     action_constant: float | None = None
     rounds: int | None = None
+    method: str | None = None
 
     def __post_init__(self) -> None:
         _choice("effort", self.effort, EFFORTS)
-        for name, choices in (("enclosure", ENCLOSURES), ("skeleton", SKELETONS), ("weights", WEIGHTS)):
+        named = {"method": METHODS, "enclosure": ENCLOSURES, "skeleton": SKELETONS, "weights": WEIGHTS}
+        for name, choices in named.items():
             if getattr(self, name) is not None:
                 _choice(name, getattr(self, name), choices)
         self._whole("depth", MIN_DEPTH, MAX_DEPTH)

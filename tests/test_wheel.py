@@ -34,7 +34,10 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     sources = {
         path.relative_to(ROOT) for name in ("core", "explorer") for path in (ROOT / name).rglob("*.py")
     }
-    assert sources <= installed
+    public = Path("explorer/public")
+    assert {
+        path.relative_to(public) if path.is_relative_to(public) else path for path in sources
+    } <= installed
 
     # Listing the records needs the code, the entry point and the assets, but no half minute of compiling.
     environment = {**os.environ, "PYTHONPATH": str(site)}
