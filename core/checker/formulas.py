@@ -10,7 +10,8 @@ from typing import Any
 from flint import arb
 
 from core.arithmetic.exact import Interval
-from core.checker.intervals import OPERATIONS, ball, ceil, floor
+from core.checker.balls import ball, between, ceil, floor, outward
+from core.checker.intervals import OPERATIONS
 from core.maps.formula import Node, parse
 
 UNIT = 2**36  # results count in steps of 1/UNIT of a box, far finer than the prover's margin
@@ -32,7 +33,14 @@ def derivative(w: Node, variable: str) -> Node:
     slopes, u, n = [derivative(arg, variable) for arg in w.args], w.args[0], int(w.value or 0)
     if all(slope is _ZERO for slope in slopes) or (w.op == "pow" and n == 0):
         return _ZERO
-    parts = {"w": w, "u": u, "v": w.args[-1], "du": slopes[0], "dv": slopes[-1], "s": Node("sign", (u,))}
+    parts = {
+        "w": w,
+        "u": u,
+        "v": w.args[-1],
+        "du": slopes[0],
+        "dv": slopes[-1],
+        "s": Node("slope_of_abs", (u,)),
+    }
     parts |= {"n": Node("number", value=Fraction(n)), "p": Node("pow", (u,), n - 1)}
     return _substituted(parse(_RULES[w.op], parts), parts)
 
@@ -80,13 +88,13 @@ class Evaluator:
         if node.value in ("x", "y"):
             axis = "xy".index(str(node.value))
             origin, step = self.domain[axis].low, self.steps[axis]
-            low, high, side = map(ball, (origin + self.part.low * step, origin + self.part.high * step, step))
-            return lambda *at: (low + at[axis] * side, high + at[axis] * side)
+            low, high = origin + self.part.low * step, origin + self.part.high * step
+            return lambda *at: between(low + at[axis] * step, high + at[axis] * step)
         if node.op == "pi":
-            return lambda i, j: (arb.pi(), arb.pi())
+            return lambda i, j: outward(arb.pi(), arb.pi())
         number = node.value
         value = Interval(number, number) if isinstance(number, Fraction) else self.parameters[str(number)]
-        return lambda i, j: (ball(value.low), ball(value.high))
+        return lambda i, j: between(value.low, value.high)
 
 
 def _composed(node: Node, u: AtIndices, v: AtIndices | None = None) -> AtIndices:

@@ -15,9 +15,9 @@ import numpy as np
 from flint import arb
 
 from core.arithmetic.exact import Interval
+from core.checker.balls import Undefined, ball, ceil, floor
 from core.checker.boxes.grid import Array, Grid, ranges
 from core.checker.formulas import UNIT, AtIndices, Evaluator, derivative
-from core.checker.intervals import Undefined, ball, ceil, floor
 from core.checker.verdict import Progress, Rejected
 from core.limits import MAX_IMAGE_SPAN
 from core.maps.definition import Map

@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import math
-import threading
 from fractions import Fraction
 
 import numpy as np
-from flint import ctx
 
 from core.arithmetic.exact import decimal_text, exact
 from core.certificate import Certificate
+from core.checker.balls import at_most, ball, floor, precision
 from core.checker.boxes.enclosure import Enclosure, FormulaEnclosure, StandardEnclosure
 from core.checker.boxes.grid import Array, Grid, distinct
 from core.checker.boxes.homology import BYTES_PER_VERTEX, homology
 from core.checker.boxes.index_map import index_map
 from core.checker.boxes.pair import exit_set, listed_boxes
 from core.checker.boxes.words import automaton
-from core.checker.intervals import ball, floor
 from core.checker.spectral import growth_rate
 from core.checker.verdict import Progress, Rejected, require_memory
 from core.maps.definition import Map
 
 PRECISION = 128  # bits; Arb is rigorous at any precision, and this one is tighter than the prover
-_ARB = threading.RLock()  # Arb's precision is one setting for all threads
 
 
 def check(certificate: Certificate, progress: Progress) -> None:
@@ -33,7 +30,7 @@ def check(certificate: Certificate, progress: Progress) -> None:
     grid = Grid(2**certificate.depth, certificate.map.periodic)
     boxes = listed_boxes(certificate.runs, grid)
     claim = certificate.entropy_lower_bound
-    with _ARB, ctx.workprec(PRECISION):
+    with precision(PRECISION):
         enclosure = enclosure_of(certificate.map, grid, certificate.enclosure, boxes, progress)
         exits = exit_set(enclosure, boxes, progress)
         basis = homology(grid, boxes, exits, progress)
@@ -45,7 +42,7 @@ def check(certificate: Certificate, progress: Progress) -> None:
                 growth_rate(graph, math.exp(min(float(exact(claim)), 100)), progress) if graph.nnz else rate
             )
         entropy = ball(rate).log()
-        if not entropy >= ball(exact(claim)):
+        if not at_most(ball(exact(claim)), entropy):
             proved = decimal_text(Fraction(floor(entropy * 10**13), 10**13))
             raise Rejected("bound", f"the boxes prove an entropy of {proved}, which is less than {claim}")
     progress("bound", 1)
