@@ -11,7 +11,7 @@ import numpy as np
 from flint import nmod_mat, nmod_poly
 
 from core.boxes.grid import decode
-from core.symbolic.blocks import recurrent_generators
+from core.conley.index_map import recurrent_generators
 
 MODULUS = 5  # CMGDB's coefficients
 

@@ -115,6 +115,12 @@ class Enclosure:
         x, y = self.grid.origin + (np.array([i, j]) + 0.5) * self.grid.box_size
         return f"box ({i}, {j}) at depth {self.grid.depth}, near x = {x:.6g}, y = {y:.6g}"
 
+    def leaves_domain(self, i: int, j: int) -> NothingProved:
+        """The error for a set whose collar passes the domain's edge near box (i, j)."""
+        return TooCoarse(
+            f"the set meets the edge of the domain by {self.place(i, j)}; try a wider domain or a greater depth"
+        )
+
     def refusal(self, fault: int, i: int, j: int) -> NothingProved:
         """The error for a fault that `cover` gave at box (i, j)."""
         if fault == UNDEFINED:

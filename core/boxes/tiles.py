@@ -13,7 +13,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from core.boxes.grid import Grid, Integers, Keys, box_of, decode, key_of
+from core.boxes.grid import Grid, Integers, Keys, as_integers, box_of, decode, key_of
 from core.compiled import inline, kernel, wide
 from core.errors import OutOfBoxes
 from core.limits import MAX_IMAGE_SPAN
@@ -194,7 +194,7 @@ def tiles_needed(keys: Keys) -> int:
 def holding(grid: Grid, keys: Keys, spare: int = 0) -> Tiles:
     """Tiles whose IN_SET masks are these boxes, with room for `spare` times as many tiles again."""
     tiles = new_tiles(grid, min(tiles_needed(keys) * (1 + spare), (grid.size // 8 + 2) ** 2) + 1)
-    _insert(tiles, keys, IN_SET)
+    _insert(tiles, as_integers(keys), IN_SET)
     return tiles
 
 
@@ -210,10 +210,15 @@ def _list_keys(tiles: Tiles, masks: Integers, keys: Keys) -> None:
             n += 1
 
 
+def count(masks: Integers) -> int:
+    """How many boxes the masks hold."""
+    return int(np.bitwise_count(masks.view(np.uint64)).sum())
+
+
 def keys_in(tiles: Tiles, masks: Integers) -> Keys:
     """The sorted keys of the boxes in the masks, one mask for each tile."""
     masks = np.ascontiguousarray(masks[: tiles.used[0]])
-    keys = np.empty(int(np.bitwise_count(masks.view(np.uint64)).sum()), np.int64)
+    keys = np.empty(count(masks), np.int64)
     _list_keys(tiles, masks, keys)
     keys.sort()
     return keys

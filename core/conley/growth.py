@@ -15,12 +15,14 @@ import numpy as np
 
 from core.boxes import tiles as tl
 from core.boxes.enclosure import Cover, Enclosure, cover, new_rows
-from core.boxes.grid import Integers, Keys, as_integers, box_of
+from core.boxes.grid import Integers, Keys, as_integers, box_of, distinct
 from core.boxes.tiles import COLUMN, HIT, IMAGED, IN_SET, NEAR, ROW, Slots, Tiles
 from core.compiled import WORK_PER_CALL, inline, kernel, wide
-from core.conley.index_pair import leaves_domain
-from core.errors import OutOfBoxes
+from core.conley.sets import Boxes, require, whole_number
+from core.errors import InputError, OutOfBoxes
 from core.events import Monitor
+from core.limits import MAX_BOXES
+from core.request import default_budget
 
 _WAITING, _STATUS = 6, 7  # a tile's list of waiting boxes, and its flags
 _QUEUED, _GREW = 1, 2
@@ -32,14 +34,82 @@ _PENDING, _WAITS, _FREE_WAIT, _NEEDED, _AT_FAULT = range(6, 11)
 _GOING, _ISOLATED, _NEEDS_ROOM, _AT_EDGE = range(4)
 
 
-@dataclass(frozen=True, eq=False)
-class IsolatedSet:
-    """S, with its history: round k added joined[round_ends[k − 1]:round_ends[k]], and round 0 the seed."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Neighbourhood(Boxes):
+    """An isolating neighbourhood S: no path of F leaves it into its collar and comes back from there.
 
-    enclosure: Enclosure
-    joined: Keys
+    Get one from `Neighbourhood.grow` or `Proof.neighbourhood`. It is a set of `Boxes`, with their `keys`,
+    that remembers how it grew.
+
+    Examples
+    --------
+    >>> from core import Map
+    >>> saddle = Neighbourhood.grow(Boxes.from_points(Map.standard(2), 8, [(0, 0)]), "box")
+    >>> saddle
+    <Neighbourhood: 32 boxes at depth 8, grown from 1 in 4 rounds, with box enclosures>
+    >>> [len(saddle.after(k)) for k in range(saddle.rounds + 1)]
+    []
+    """
+
+    enclosure: Enclosure  # this and the next three are not public
+    joined: Keys  # round k added joined[round_ends[k − 1]:round_ends[k]], and round 0 the seed
     round_ends: Integers
     round_images: Integers  # how many images had been computed by the end of each round
+
+    @classmethod
+    def grow(cls, seed: Boxes, enclosure: str | None = None, *, max_boxes: int | None = None) -> Neighbourhood:
+        """The least one that holds the seed, by the paper's Algorithm 3.
+
+        `enclosure` is "tight" or "box", as in `Boxes.image`. By default `max_boxes` follows the free memory.
+        Raises NothingProved if the set passes it, meets the domain's edge or has a box with no valid image.
+        """
+        require_boxes(seed)
+        budget = default_budget() if max_boxes is None else whole_number("max boxes", max_boxes, 1, MAX_BOXES)
+        try:
+            return grow(seed._enclosure(enclosure), seed.keys, budget, Monitor())
+        except OutOfBoxes as error:
+            raise OutOfBoxes(f"{error}; try a greater depth, fewer orbits or more boxes") from None
+
+    @property
+    def enclosure_kind(self) -> str:
+        """Which F isolates it: "tight" or "box"."""
+        return self.enclosure.kind
+
+    @property
+    def rounds(self) -> int:
+        """How many rounds added boxes to the seed."""
+        return len(self.round_ends) - 1
+
+    @property
+    def joined_in(self) -> Integers:
+        """For each box, the round in which it joined. The seed's is 0."""
+        rounds = np.repeat(np.arange(len(self.round_ends)), np.diff(self.round_ends, prepend=0))
+        return rounds[np.argsort(self.joined)]
+
+    def after(self, round: int) -> Boxes:
+        """The set as it was after this round. After round 0 it is the seed."""
+        end = self.round_ends[whole_number("round", round, 0, self.rounds)]
+        return Boxes(self.grid, np.sort(self.joined[:end]))
+
+    def __repr__(self) -> str:
+        grown = f"grown from {self.round_ends[0]:,} in {self.rounds:,} rounds, " if self.rounds else ""
+        size = f"{len(self):,} boxes at depth {self.depth}"
+        return f"<Neighbourhood: {size}, {grown}with {self.enclosure.kind} enclosures>"
+
+    def _enclosure(self, kind: str | None) -> Enclosure:
+        return self.enclosure if kind is None else super()._enclosure(kind)
+
+
+def as_given(enclosure: Enclosure, keys: Keys) -> Neighbourhood:
+    """Boxes that did not grow here, for `index_pair` to judge."""
+    keys = distinct(as_integers(keys))
+    return Neighbourhood(enclosure.grid, keys, enclosure, keys, np.array([len(keys)]), np.array([0]))
+
+
+def require_boxes(given: Boxes) -> None:
+    require(given, Boxes, "Boxes, as `Boxes.from_points` gives")
+    if not len(given):
+        raise InputError("the set has no boxes; start from the points of some orbits")
 
 
 class _State(NamedTuple):
@@ -327,17 +397,18 @@ class Growth:
                 raise (
                     self.enclosure.refusal(status, *box)
                     if status < 0
-                    else leaves_domain(self.enclosure, *box)
+                    else self.enclosure.leaves_domain(*box)
                 )
 
-    def result(self) -> IsolatedSet:
+    def result(self) -> Neighbourhood:
         s = self._state
         ends, images = s.rounds[: s.counters[_ROUNDS]].T.copy()
         images[-1] = self.images
-        return IsolatedSet(self.enclosure, tl.keys_at(s.tiles, s.joined[: len(self)]), ends, images)
+        joined = tl.keys_at(s.tiles, s.joined[: len(self)])
+        return Neighbourhood(self.enclosure.grid, np.sort(joined), self.enclosure, joined, ends, images)
 
 
-def grow(enclosure: Enclosure, seed: Keys, budget: int, monitor: Monitor) -> IsolatedSet:
+def grow(enclosure: Enclosure, seed: Keys, budget: int, monitor: Monitor) -> Neighbourhood:
     """Algorithm 3 from these boxes. Raises as `Growth.add` does."""
     growth = Growth(enclosure)
     growth.add(seed, budget, monitor)

@@ -220,5 +220,5 @@ def homology(pair: IndexPair, monitor: Monitor) -> Homology:
         np.concatenate([2 * owners[forests.cells[owners] >> d & 1 == 1] + d for d in (EAST, NORTH)])
     )
     cocycles = Cocycles(edges, np.empty(2 * len(edges), np.int64), np.zeros((slots, 2), np.int32))
-    _list_sides(forests, queue[: len(pair.boxes)], cocycles)
+    _list_sides(forests, queue[: len(pair.neighbourhood)], cocycles)
     return Homology((components, len(edges), cavities), forests, cocycles)

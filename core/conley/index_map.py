@@ -1,270 +1,151 @@
-"""The index map on H₁(P1, P0; Z).
-
-A vertex goes to a grid vertex next to its image, and an edge to a grid path between its ends' images inside
-F of one of its boxes. F(B) is contractible, so every such choice gives the same map on homology.
-"""
+"""The index map on H₁(P1, P0; Z), whose class under shift equivalence is the Conley index."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse import csgraph
 
-from core.boxes import tiles as tl
-from core.boxes.enclosure import Cover, cover, new_rows, vertex_image
 from core.boxes.grid import Integers
-from core.boxes.tiles import Tiles
-from core.compiled import WORK_PER_CALL, inline, kernel, wide
-from core.conley.homology import (
-    BOX,
-    EAST,
-    NORTH,
-    ROOT,
-    SOUTH,
-    WEST,
-    Cocycles,
-    Forests,
-    Homology,
-    box_on,
-    homology,
-    step,
-)
+from core.conley.chain_map import cycle_and_image, generator_regions, induced_matrix
+from core.conley.homology import Homology, homology
 from core.conley.index_pair import IndexPair
 from core.conley.regions import Labels, Regions, regions
-from core.errors import NothingProved
+from core.conley.sets import require, whole_number
 from core.events import Monitor
-from core.limits import MAX_IMAGE_SPAN
+from core.maps.geometry import Floats
+
+if TYPE_CHECKING:
+    import networkx
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class IndexMap:
-    """Column g of the matrix is the image of generator g, which lies in region `generator_regions[g]`."""
+    """The map that f induces on H₁ of an index pair, over the integers.
 
-    ranks: tuple[int, int, int]  # of H₀, H₁ and H₂
-    matrix: sparse.csc_array = field(repr=False)
-    generator_regions: Labels = field(repr=False)
-    regions: Regions = field(repr=False)
+    Get one from `IndexMap.from_pair` or `Proof.index_map`. Its arrays are copies, so changing them changes
+    no proof.
 
+    Attributes
+    ----------
+    ranks
+        Those of H₀, H₁ and H₂ of the pair. The generators of H₁ are numbered from 0.
+    regions
+        The `Regions` of S. Each generator lies in one.
 
-class _Column(NamedTuple):
-    """A sparse column of the matrix, while it is being summed."""
+    Examples
+    --------
+    A saddle has one generator, which is stretched across itself.
 
-    values: Integers
-    listed: NDArray[np.bool_]
-    entries: Integers  # the count of rows listed, then those rows
-
-
-@inline
-def _box_of_edge(forests: Forests, edge: int) -> int:
-    left = box_on(forests.beside, edge, 0)
-    return left if forests.cells[left] & BOX else box_on(forests.beside, edge, 1)
-
-
-@kernel
-def _trace_cycle(forests: Forests, generator: int, chain: Integers) -> int:
-    """Write a generator's cycle as rows (edge, sign): its edge, and the paths from its ends to roots."""
-    chain[0, 0], chain[0, 1], length = generator, 1, 1
-    for sign in (-1, 1):
-        vertex = step(forests.beside, generator >> 1, generator & 1) if sign > 0 else generator >> 1
-        while forests.vertex_parent[vertex] != ROOT:
-            direction = wide(forests.vertex_parent[vertex])
-            parent = step(forests.beside, vertex, direction)
-            chain[length, 0] = 2 * (vertex if direction < WEST else parent) + (direction & 1)
-            chain[length, 1] = sign if direction < WEST else -sign
-            vertex, length = parent, length + 1
-    return length
-
-
-@inline
-def _corner_in(
-    f: Cover, tiles: Tiles, vertex: int, first: int, count: int, rows: Integers
-) -> tuple[int, int, bool]:
-    """A vertex's image, moved by whole periods into a cover, and whether it is a corner of a box there."""
-    i, j = tl.box_at(tiles, vertex)
-    x, y, narrow = vertex_image(f, i, j)
-    k = (x - first) & (tiles.wrap[0] << 3 | 7)
-    if not (narrow and 0 <= k <= count):
-        return 0, 0, False
-    before, after = max(k - 1, 0), min(k, count - 1)
-    bottom, top = min(rows[before, 0], rows[after, 0]), max(rows[before, 1], rows[after, 1]) + 1
-    y = bottom + ((y - bottom) & (tiles.wrap[1] << 3 | 7))
-    return first + k, y, bottom <= y <= top
-
-
-@kernel
-def _map_edge(f: Cover, tiles: Tiles, forests: Forests, edge: int, rows: Integers, path: Integers) -> int:
-    """Write the corners of an edge's image: a path of vertical stretches and single steps across.
-
-    Returns their number, or 0 if the ends' images cannot be placed.
+    >>> from core import Boxes, Map, Neighbourhood
+    >>> saddle = Neighbourhood.grow(Boxes.from_points(Map.standard(2), 8, [(0, 0)]), "box")
+    >>> induced = IndexMap.from_pair(IndexPair.from_boxes(saddle))
+    >>> induced.ranks, induced.matrix.toarray().tolist()
+    ((0, 1, 0), [[1]])
     """
-    i, j = tl.box_at(tiles, _box_of_edge(forests, edge))
-    first, count = cover(f, i, j, rows)
-    x, y, starts = _corner_in(f, tiles, edge >> 1, first, count, rows)
-    to_x, to_y, ends = _corner_in(f, tiles, step(forests.beside, edge >> 1, edge & 1), first, count, rows)
-    if not (starts and ends):
-        return 0
-    path[0, 0], path[0, 1], length = x, y, 1
-    while x != to_x:
-        across = 1 if to_x > x else -1
-        k = min(x, x + across) - first
-        y = min(max(y, rows[k, 0]), rows[k, 1] + 1)
-        path[length, 0], path[length, 1], path[length + 1, 0], path[length + 1, 1] = x, y, x + across, y
-        x, length = x + across, length + 2
-    path[length, 0], path[length, 1] = to_x, to_y
-    return length + 1
+
+    ranks: tuple[int, int, int]
+    regions: Regions
+    _matrix: sparse.csc_array
+    _generator_regions: Labels
+
+    @classmethod
+    def from_pair(cls, pair: IndexPair) -> IndexMap:
+        """The index map of a pair. Raises NothingProved if its homology is too large to map."""
+        require(pair, IndexPair, "an IndexPair, as `IndexPair.from_boxes` gives")
+        return index_map(pair, Monitor())
+
+    @property
+    def pair(self) -> IndexPair:
+        """The index pair."""
+        return self.regions.pair
+
+    @cached_property
+    def matrix(self) -> sparse.csc_array:
+        """Column g is the image of generator g."""
+        return self._matrix.copy()
+
+    @cached_property
+    def generator_regions(self) -> Labels:
+        """The region in which each generator lies."""
+        return self._generator_regions.copy()
+
+    @property
+    def recurrent_generators(self) -> Integers:
+        """The generators on an endless path of `graph`. The others add nothing to the Conley index."""
+        return recurrent_generators(self._matrix)
+
+    @cached_property
+    def graph(self) -> networkx.DiGraph:
+        """An edge from g to each generator in its image, with that "coefficient". A node has a "region"."""
+        import networkx
+
+        graph, cells = networkx.DiGraph(), self._matrix.tocoo()
+        graph.add_nodes_from((g, {"region": r}) for g, r in enumerate(self._generator_regions.tolist()))
+        graph.add_weighted_edges_from(np.column_stack([cells.col, cells.row, cells.data]).tolist(), "coefficient")
+        return graph
+
+    def block(self, source: int, target: int) -> Integers:
+        """The part of the matrix that takes one region's generators to another's, as a dense array."""
+        columns, rows = (
+            np.flatnonzero(self._generator_regions == whole_number("region", region, 0, len(self.regions) - 1))
+            for region in (source, target)
+        )
+        return self._matrix[:, columns][rows].toarray()
+
+    def cycle(self, generator: int) -> Floats:
+        """A generator as a path of grid edges from exit to exit, or a loop. Row k is an edge's two ends."""
+        return self._segments(generator)[0]
+
+    def image(self, generator: int) -> Floats:
+        """The image of that path, as segments along the grid. They may lie in any period."""
+        return self._segments(generator)[1]
+
+    def __repr__(self) -> str:
+        sizes = f"{self.ranks[1]:,} generators in {len(self.regions):,} regions"
+        return f"<IndexMap: {sizes}, with {self._matrix.nnz:,} entries>"
+
+    @cached_property
+    def _homology(self) -> Homology:
+        """Found again on demand, since it is larger than all else that a proof keeps."""
+        return homology(self.pair, Monitor())
+
+    def _segments(self, generator: int) -> list[Floats]:
+        number, grid = whole_number("generator", generator, 0, self.ranks[1] - 1), self.pair.enclosure.grid
+        paths = cycle_and_image(self.pair, self._homology, number)
+        return [grid.origin + path.reshape(-1, 2, 2) * grid.box_size for path in paths]
 
 
-@inline
-def _add(column: _Column, row: int, value: int) -> None:
-    column.values[row] += value
-    if not column.listed[row]:
-        column.listed[row] = True
-        column.entries[0] += 1
-        column.entries[column.entries[0]] = row
+def recurrent_generators(matrix: sparse.csc_array) -> Integers:
+    """The generators that a cycle of the matrix's graph reaches, and that reach one.
 
-
-@inline
-def _position(edges: Integers, edge: int) -> int:
-    low, high = 0, len(edges) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if edges[middle] < edge else (low, middle)
-    return low
-
-
-@inline
-def _cross(forests: Forests, cocycles: Cocycles, edge: int, sign: int, column: _Column) -> int:
-    """Add the value of every cocycle on one edge. Returns the work done.
-
-    A cocycle vanishes on the boundary of the subtree under a box, which fixes its value on the edge above.
+    Restricting the matrix to them keeps its shift equivalence class.
     """
-    if forests.cells[edge >> 1] >> (edge & 1) & 1:
-        _add(column, _position(cocycles.edges, edge), sign)
-        return 1
-    for side in range(2):
-        box = box_on(forests.beside, edge, side)
-        toward_edge = (WEST if side else EAST) if edge & 1 == NORTH else (NORTH if side else SOUTH)
-        if forests.box_parent[box] == toward_edge:
-            end, length = cocycles.ranges[box, 0], cocycles.ranges[box, 1]
-            for n in range(end - length, end):
-                _add(column, cocycles.sides[n] >> 1, -sign if cocycles.sides[n] & 1 == side else sign)
-            return 1 + (length >> 3)
-    return 1
-
-
-@kernel
-def _cross_path(
-    tiles: Tiles,
-    forests: Forests,
-    cocycles: Cocycles,
-    path: Integers,
-    corners: int,
-    sign: int,
-    column: _Column,
-) -> int:
-    work = 0
-    for n in range(corners - 1):
-        direction = EAST if path[n, 0] != path[n + 1, 0] else NORTH
-        distance = path[n + 1, direction] - path[n, direction]
-        x, y = min(path[n, 0], path[n + 1, 0]), min(path[n, 1], path[n + 1, 1])
-        for k in range(abs(distance)):
-            slot = tl.slot_of(tiles, x, y + k)
-            if slot >= 64:  # else it is far from S
-                work += _cross(
-                    forests, cocycles, 2 * slot + direction, sign if distance > 0 else -sign, column
-                )
-    return work
-
-
-@kernel
-def _map_generators(
-    f: Cover,
-    tiles: Tiles,
-    forests: Forests,
-    cocycles: Cocycles,
-    start: int,
-    scratch: tuple[Integers, Integers, Integers],
-    column: _Column,
-    out: Integers,
-) -> tuple[int, int]:
-    """Write entries (row, column, value) for a while. Returns the next generator, or −1, and their number."""
-    chain, rows, path = scratch
-    written = work = 0
-    for generator in range(start, len(cocycles.edges)):
-        if work > WORK_PER_CALL or written + len(cocycles.edges) > len(out):
-            return generator, written
-        for n in range(_trace_cycle(forests, cocycles.edges[generator], chain)):
-            corners = _map_edge(f, tiles, forests, chain[n, 0], rows, path)
-            if corners == 0:
-                return -1, written
-            work += corners + _cross_path(tiles, forests, cocycles, path, corners, chain[n, 1], column)
-        for n in range(1, column.entries[0] + 1):
-            row = column.entries[n]
-            if column.values[row]:
-                out[written, 0], out[written, 1], out[written, 2] = row, generator, column.values[row]
-                written += 1
-            column.values[row], column.listed[row] = 0, False
-        column.entries[0] = 0
-    return len(cocycles.edges), written
-
-
-@kernel
-def _label(forests: Forests, edges: Integers, found_as: Labels, labels: Labels) -> None:
-    for generator in range(len(edges)):
-        labels[generator] = found_as[_box_of_edge(forests, edges[generator])]
-
-
-def _scratch(pair: IndexPair) -> tuple[Integers, Integers, Integers]:
-    """Room for a cycle, a cover and a path. Memory that is never touched costs nothing."""
-    longest = 2 * min(4 * len(pair.boxes), 64 * len(pair.tiles.rows)) + 1
-    return np.empty((longest, 2), np.int64), new_rows(), np.empty((2 * MAX_IMAGE_SPAN + 2, 2), np.int64)
-
-
-def _matrix(pair: IndexPair, h: Homology, monitor: Monitor) -> sparse.csc_array:
-    rank = h.ranks[1]
-    column = _Column(np.zeros(rank, np.int64), np.zeros(rank, bool), np.zeros(rank + 1, np.int64))
-    f, scratch, out = pair.enclosure.for_kernels(), _scratch(pair), np.empty((4 * rank + 1, 3), np.int64)
-    parts, done = [out[:0]], 0
-    while done < rank:
-        monitor.check()
-        if len(parts) > 200 + len(pair.boxes) // 10_000:  # some fifty times the usual work
-            raise NothingProved(
-                "so many regions have merged that their cycles are too long; try a greater depth"
-            )
-        done, written = _map_generators(f, pair.tiles, h.forests, h.cocycles, done, scratch, column, out)
-        if done < 0:
-            raise NothingProved("rounding blurs the image of a vertex over half a box; try a lower depth")
-        parts.append(out[:written].copy())
-    rows, columns, values = np.concatenate(parts).T
-    return sparse.csc_array((values, (rows, columns)), shape=(rank, rank))
+    if matrix.nnz == 0:
+        return np.empty(0, np.int64)
+    graph = sparse.csr_array(abs(matrix).astype(float))
+    component = csgraph.connected_components(graph, connection="strong")[1]
+    cyclic = np.flatnonzero((np.bincount(component)[component] > 1) | (graph.diagonal() != 0))
+    if not len(cyclic):
+        return cyclic
+    both_ways = (
+        csgraph.dijkstra(g, indices=cyclic, unweighted=True, min_only=True) for g in (graph, graph.T)
+    )
+    return np.flatnonzero(np.isfinite(sum(both_ways)))
 
 
 def index_map(pair: IndexPair, monitor: Monitor) -> IndexMap:
-    """The map that f induces on H₁ of the pair, over the integers."""
-    details = {"depth": pair.enclosure.grid.depth, "boxes": len(pair.boxes)}
+    """`IndexMap.from_pair`, with its steps reported."""
+    details = {"depth": pair.neighbourhood.depth, "boxes": len(pair.neighbourhood)}
     parts = regions(pair)
     monitor.emit("index-map", "regions", f"S falls into {parts.count:,} regions.", result=parts, **details)
     h = homology(pair, monitor)
     monitor.emit("index-map", "generators", f"H₁ of the pair has {h.ranks[1]:,} generators.", **details)
-    found_as = np.empty(h.ranks[1], np.int32)
-    _label(h.forests, h.cocycles.edges, parts.found_as, found_as)
-    result = IndexMap(h.ranks, _matrix(pair, h, monitor), parts.number[found_as], parts)
-    message = f"The images of the generators give an integer matrix with {result.matrix.nnz:,} entries."
+    result = IndexMap(h.ranks, parts, induced_matrix(pair, h, monitor), generator_regions(h, parts))
+    message = f"The images of the generators give an integer matrix with {result._matrix.nnz:,} entries."
     monitor.emit("index-map", "matrix", message, result=result, **details)
     return result
-
-
-def cycle_and_image(pair: IndexPair, h: Homology, generator: int) -> tuple[Integers, Integers]:
-    """A generator's cycle and its image, to draw: segments (x0, y0, x1, y1) in grid units, not wrapped."""
-    (chain, rows, path), f = _scratch(pair), pair.enclosure.for_kernels()
-    cycle, image = [], [np.empty((0, 4), np.int64)]
-    for edge, sign in chain[: _trace_cycle(h.forests, h.cocycles.edges[generator], chain)].tolist():
-        i, j = tl.locate(pair.tiles, edge >> 1)
-        cycle.append(np.ravel([(i, j), (i + 1 - (edge & 1), j + (edge & 1))][::sign]))
-        corners = path[: _map_edge(f, pair.tiles, h.forests, edge, rows, path)][::sign]
-        image.append(np.hstack([corners[:-1], corners[1:]]))
-    segments = np.concatenate(image)
-    return np.array(cycle), segments[(segments[:, :2] != segments[:, 2:]).any(axis=1)]

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from core.boxes import tiles as tl
-from core.boxes.enclosure import Cover, Enclosure, TooCoarse, cover, new_rows
-from core.boxes.grid import Integers, Keys, distinct
+from core.boxes.enclosure import Cover, Enclosure, cover, new_rows
+from core.boxes.grid import Integers, Keys
 from core.boxes.tiles import COLUMN, HIT, IMAGED, IN_SET, NEAR, ROW, Slots, Tiles
 from core.compiled import WORK_PER_CALL, kernel, wide
+from core.conley.growth import Neighbourhood, as_given, require_boxes
+from core.conley.sets import Boxes
 from core.errors import NothingProved
 from core.events import Monitor
 
@@ -18,26 +21,88 @@ _QUEUED = 6
 _RETURNS = 1  # faults of the enclosure are negative
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class IndexPair:
-    """P1 = S ∪ P0, where the exit set P0 is what S reaches inside its collar, and F(P0) misses S."""
+    """A checked index pair (P1, P0). The exit set P0 is what S reaches inside its collar, and F(P0) misses S.
 
-    enclosure: Enclosure
-    boxes: Keys  # S, sorted
-    exit_boxes: Keys  # P0, sorted
-    tiles: Tiles = field(repr=False)  # IN_SET is S, NEAR is o(S) and IMAGED is P1
+    Get one from `IndexPair.from_boxes` or `Proof.index_pair`.
+
+    Attributes
+    ----------
+    neighbourhood
+        S, which is P1 without P0.
+
+    Examples
+    --------
+    >>> from core import Map
+    >>> origin = Boxes.from_points(Map.standard(2), 8, [(0, 0)])
+    >>> pair = IndexPair.from_boxes(Neighbourhood.grow(origin, "box"))
+    >>> pair
+    <IndexPair>
+    >>> pair.exit_set <= pair.neighbourhood.collar, len(pair.exit_set.image("box") & pair.neighbourhood)
+    (True, 0)
+    >>> IndexPair.from_boxes(origin)
+    Traceback (most recent call last):
+    core.errors.NothingProved: the set is not isolated: exit box ..., maps back into it; grow it first
+    """
+
+    neighbourhood: Neighbourhood
+    tiles: Tiles  # IN_SET is S, NEAR is o(S) and IMAGED is P1; not public
+
+    @classmethod
+    def from_boxes(cls, boxes: Boxes, enclosure: str | None = None) -> IndexPair:
+        """The pair whose S is exactly these boxes: a `Neighbourhood`, or a set of your own.
+
+        Either is checked, with `enclosure` as in `Boxes.image`. Raises NothingProved if it does not isolate.
+        """
+        require_boxes(boxes)
+        chosen = boxes._enclosure(enclosure)
+        if isinstance(boxes, Neighbourhood) and boxes.enclosure == chosen:
+            return index_pair(boxes, Monitor())
+        return index_pair(as_given(chosen, boxes.keys), Monitor())
+
+    @cached_property
+    def exit_set(self) -> Boxes:
+        """P0."""
+        return Boxes(self.neighbourhood.grid, tl.keys_in(self.tiles, self._exits))
 
     @property
-    def collar(self) -> Keys:
-        rows = self.tiles.rows[: self.tiles.used[0]]
-        return tl.keys_in(self.tiles, rows[:, NEAR] & ~rows[:, IN_SET])
+    def union(self) -> Boxes:
+        """P1, which is S with P0."""
+        return self.neighbourhood | self.exit_set
 
+    @property
+    def enclosure(self) -> Enclosure:
+        """Not public."""
+        return self.neighbourhood.enclosure
 
-def leaves_domain(enclosure: Enclosure, i: int, j: int) -> NothingProved:
-    return TooCoarse(
-        f"the set meets the edge of the domain by {enclosure.place(i, j)}; "
-        "try a wider domain or a greater depth"
-    )
+    @property
+    def boxes(self) -> Keys:
+        """Not public: use `neighbourhood.keys`."""
+        return self.neighbourhood.keys
+
+    @property
+    def exit_boxes(self) -> Keys:
+        """Not public: use `exit_set.keys`."""
+        return self.exit_set.keys
+
+    @property
+    def collar(self) -> Boxes:
+        """The boxes that touch S and are not in it. P0 lies among them."""
+        rows = self.tiles.rows
+        return Boxes(self.neighbourhood.grid, tl.keys_in(self.tiles, rows[:, NEAR] & ~rows[:, IN_SET]))
+
+    @property
+    def _exits(self) -> Integers:
+        return self.tiles.rows[:, IMAGED] & ~self.tiles.rows[:, IN_SET]
+
+    @property
+    def _exit_count(self) -> int:
+        return tl.count(self._exits)
+
+    def __repr__(self) -> str:
+        inner = self.neighbourhood
+        return f"<IndexPair: {len(inner):,} boxes and {self._exit_count:,} exit boxes at depth {inner.depth}>"
 
 
 @kernel
@@ -91,14 +156,14 @@ def _follow(
     return height, 0, 0
 
 
-def index_pair(enclosure: Enclosure, boxes: Keys, monitor: Monitor) -> IndexPair:
-    """Find P0 and check that its image misses S. Raises NothingProved if it does not."""
-    boxes = distinct(boxes)
-    if len(boxes) and not (boxes[0] >= 0 and boxes[-1] < enclosure.grid.size**2):
+def index_pair(neighbourhood: Neighbourhood, monitor: Monitor) -> IndexPair:
+    """Find P0 and check that its image misses S, or raise NothingProved. Only the keys are believed."""
+    enclosure, boxes = neighbourhood.enclosure, neighbourhood.keys
+    if len(boxes) and not (boxes.min() >= 0 and boxes.max() < enclosure.grid.size**2):
         raise ValueError("a key lies outside the grid")
     tiles = tl.holding(enclosure.grid, boxes, spare=8)
     if slot := _add_collar(tiles):
-        raise leaves_domain(enclosure, *tl.locate(tiles, slot))
+        raise enclosure.leaves_domain(*tl.locate(tiles, slot))
     tiles = tl.resized(tiles, int(tiles.used[0]))
     tiles.rows[1:, _QUEUED] = 1
     stack = np.arange(len(tiles.rows) - 1, 0, -1, dtype=np.int32)
@@ -111,16 +176,14 @@ def index_pair(enclosure: Enclosure, boxes: Keys, monitor: Monitor) -> IndexPair
             raise NothingProved(f"the set is not isolated: exit {place}, maps back into it; grow it first")
         if fault:
             raise enclosure.refusal(fault, *tl.locate(tiles, slot))
-    pair = IndexPair(
-        enclosure, boxes, tl.keys_in(tiles, tiles.rows[:, IMAGED] & ~tiles.rows[:, IN_SET]), tiles
-    )
+    pair = IndexPair(neighbourhood, tiles)
     monitor.emit(
         "index-pair",
         "checked",
-        f"The exit set has {len(pair.exit_boxes):,} boxes, and its image misses S: this is an index pair.",
+        f"The exit set has {pair._exit_count:,} boxes, and its image misses S: this is an index pair.",
         depth=enclosure.grid.depth,
         boxes=len(boxes),
-        images=len(boxes) + len(pair.exit_boxes),
+        images=len(boxes) + pair._exit_count,
         result=pair,
     )
     return pair

@@ -9,18 +9,25 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from core.certificate import Certificate
 from core.events import Monitor
 from core.files import PathLike
 from core.maps.definition import Map
 
 if TYPE_CHECKING:
-    from core.conley.growth import IsolatedSet
+    from core.conley.growth import Neighbourhood
     from core.conley.index_map import IndexMap
     from core.conley.index_pair import IndexPair
+    from core.conley.sets import Boxes
     from core.maps.dynamics import Points
     from core.skeleton.skeleton import Skeleton
     from core.symbolic.shift import Shift
+
+NO_BRANCHING = (
+    "the set is isolated, but its words of regions do not branch; try a greater depth or another skeleton"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +35,7 @@ class Stages:
     """What each stage of the pipeline made, for the explorer. Not part of the public interface."""
 
     skeleton: Skeleton
-    isolated: IsolatedSet
+    isolated: Neighbourhood
     pair: IndexPair
     index_map: IndexMap
     shift: Shift
@@ -69,7 +76,30 @@ class Proof:
     regions: int = 0
     facts: Mapping[str, float] = field(default_factory=dict)
     seconds: float = 0.0
-    _stages: Stages | None = field(default=None, repr=False)
+    _shift: Shift | None = field(default=None, repr=False)  # which leads to every object before it
+    _skeleton: Skeleton | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_shift(cls, shift: Shift) -> Proof:
+        """The theorem that a shift gives, with its certificate. Its skeleton is named "given"."""
+        from core.conley.sets import require
+        from core.symbolic.shift import Shift
+
+        require(shift, Shift, "a Shift, as `Shift.from_index_map` gives")
+        induced, pair = shift.index_map, shift.index_map.pair
+        return cls(
+            pair.neighbourhood.map,
+            shift.entropy_lower_bound,
+            reason=None if shift.entropy_lower_bound else NO_BRANCHING,
+            depth=pair.neighbourhood.depth,
+            enclosure=pair.neighbourhood.enclosure_kind,
+            skeleton="given",
+            boxes=len(pair.neighbourhood),
+            exit_boxes=pair._exit_count,
+            homology_rank=induced.ranks[1],
+            regions=len(induced.regions),
+            _shift=shift,
+        )
 
     @property
     def proved(self) -> bool:
@@ -77,24 +107,59 @@ class Proof:
         return self.entropy_lower_bound > 0
 
     @property
+    def has_index_pair(self) -> bool:
+        """Whether boxes gave one, even with a bound of 0. If not, the objects below raise ValueError."""
+        return self._shift is not None
+
+    @property
+    def skeleton_boxes(self) -> Boxes:
+        """The boxes that the search began from, before any excursions."""
+        from core.conley.sets import Boxes
+
+        inner = self.neighbourhood
+        return Boxes(inner.grid, self._skeleton.boxes.copy()) if self._skeleton else inner.after(0)
+
+    @property
+    def skeleton_points(self) -> Points:
+        """The guessed orbits behind those boxes, as rows (x, y). Some skeletons have none."""
+        return self._skeleton.points if self._skeleton else np.empty((0, 2))
+
+    @property
+    def neighbourhood(self) -> Neighbourhood:
+        """The isolating neighbourhood S, with its rounds of growth."""
+        return self.index_pair.neighbourhood
+
+    @property
+    def index_pair(self) -> IndexPair:
+        """S with its exit set."""
+        return self.index_map.pair
+
+    @property
+    def index_map(self) -> IndexMap:
+        """The map on the pair's homology, with the regions."""
+        return self.shift.index_map
+
+    @property
     def shift(self) -> Shift:
         """The symbolic dynamics. Raises ValueError if no index pair was found."""
-        return self._require_stages().shift
+        if self._shift is None:
+            raise ValueError(f"nothing was proved: {self.reason}")
+        return self._shift
 
     def periodic_orbit(self, word: Sequence[int]) -> Points | None:
         """The orbit that Newton's method finds through these regions in order, or None. Not rigorous."""
         from core.skeleton.itinerary import orbit_with_itinerary
 
-        return orbit_with_itinerary(self._require_stages().index_map.regions, word, Monitor())
+        return orbit_with_itinerary(self.index_map.regions, word, Monitor())
 
     @cached_property
     def certificate(self) -> Certificate:
         """What `save` writes and `verify` checks. Raises ValueError if no index pair was found."""
         from core.boxes.grid import runs
 
-        pair, cap = self._require_stages().pair, self.shift.automaton.max_states
-        grid, claim = pair.enclosure.grid, f"{self.entropy_lower_bound:f}"
-        return Certificate(self.map, grid.depth, pair.enclosure.kind, runs(pair.boxes), claim, cap)
+        inner, cap = self.neighbourhood, self.shift.automaton.max_states
+        claim = f"{self.shift.entropy_lower_bound:f}"
+        return Certificate(inner.map, inner.depth, inner.enclosure_kind, runs(inner.keys), claim, cap)
 
     def save(self, path: PathLike) -> None:
         """Write the certificate atomically, gzipped if the name ends in .gz."""
@@ -132,7 +197,12 @@ class Proof:
         text = html.escape(str(self))
         return f"<p><b>Theorem.</b> {text}</p><table>{table}</table>" if self.proved else f"<p>{text}</p>"
 
+    @cached_property
+    def _stages(self) -> Stages | None:
+        return self._require_stages() if self.has_index_pair else None
+
     def _require_stages(self) -> Stages:
-        if self._stages is None:
-            raise ValueError(f"nothing was proved: {self.reason}")
-        return self._stages
+        from core.skeleton.skeleton import Skeleton
+
+        skeleton = self._skeleton or Skeleton("given", self.skeleton_boxes.keys, self.skeleton_points)
+        return Stages(skeleton, self.neighbourhood, self.index_pair, self.index_map, self.shift)

@@ -33,24 +33,6 @@ class Blocks(NamedTuple):
     entries: Integers
 
 
-def recurrent_generators(matrix: sparse.csc_array) -> Integers:
-    """The generators that a cycle of the matrix's graph reaches, and that reach one.
-
-    Restricting the matrix to them keeps its shift equivalence class.
-    """
-    if matrix.nnz == 0:
-        return np.empty(0, np.int64)
-    graph = sparse.csr_array(abs(matrix).astype(float))
-    component = csgraph.connected_components(graph, connection="strong")[1]
-    cyclic = np.flatnonzero((np.bincount(component)[component] > 1) | (graph.diagonal() != 0))
-    if not len(cyclic):
-        return cyclic
-    both_ways = (
-        csgraph.dijkstra(g, indices=cyclic, unweighted=True, min_only=True) for g in (graph, graph.T)
-    )
-    return np.flatnonzero(np.isfinite(sum(both_ways)))
-
-
 def _offsets(sizes: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(sizes)])
 

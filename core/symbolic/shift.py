@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,24 +16,28 @@ from core.boxes.grid import Integers
 from core.conley.index_map import IndexMap
 from core.conley.invariant import invariant_set
 from core.conley.regions import Labels
+from core.conley.sets import require, whole_number
 from core.errors import InputError
 from core.events import Monitor
 from core.limits import MAX_STATES
 from core.symbolic.automaton import Automaton, automaton
-from core.symbolic.blocks import recurrent_core, recurrent_generators, split_into_blocks
+from core.symbolic.blocks import recurrent_core, split_into_blocks
 from core.symbolic.finite_type import is_finite_type
 from core.symbolic.lefschetz import Products, Word, regions_with_other_homology
+from core.symbolic.spectral import growth_rate, log_rounded_down
 
 if TYPE_CHECKING:
     import networkx
 
 MAX_WORD_LENGTH = 1000
+_STATES, _STATES_PER_REGION = 20_000, 10  # an automaton past this is as a rule infinite, and gains little more
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shift:
-    """The sequences of regions that orbits are proved to follow. Get one from `Proof.shift`.
+    """The sequences of regions that orbits are proved to follow.
 
+    Get one from `Shift.from_index_map` or `Proof.shift`.
     The symbols are the regions, numbered from 0. The shift is given by a graph whose states each read one
     region: some orbit visits the regions read along any path. A region may have several states, or none.
 
@@ -42,6 +47,10 @@ class Shift:
         The integer matrix of the map on H₁, on the generators that recur. Column g is the image of g.
     generator_regions
         The region in which each of those generators lies.
+    index_map
+        The `IndexMap` that it was read from.
+    entropy_lower_bound
+        A bound on its entropy, and so on the map's, in natural logarithms and rounded down.
 
     Examples
     --------
@@ -54,11 +63,22 @@ class Shift:
     reduced_index_map: sparse.csc_array
     generator_regions: Labels
     automaton: Automaton  # with its transient states, as the bound was computed; not public
-    _index_map: IndexMap
+    index_map: IndexMap
+    entropy_lower_bound: Decimal
+
+    @classmethod
+    def from_index_map(cls, index_map: IndexMap, *, max_states: int | None = None) -> Shift:
+        """The words of regions along which the index map's blocks have a product that is not zero.
+
+        `max_states` cuts off the graph, which may be infinite. By default it is 20,000 and 10 for each region.
+        """
+        require(index_map, IndexMap, "an IndexMap, as `IndexMap.from_pair` gives")
+        cap = None if max_states is None else whole_number("max states", max_states, 1, MAX_STATES)
+        return shift(index_map, Monitor(), cap)
 
     def __repr__(self) -> str:
         return (
-            f"<Shift on {self._index_map.regions.count:,} regions, with {len(self.state_regions):,} states>"
+            f"<Shift on {self.index_map.regions.count:,} regions, with {len(self.state_regions):,} states>"
         )
 
     @cached_property
@@ -100,7 +120,7 @@ class Shift:
         It is minus the exact trace of the index map's blocks round the word, or None where H₀ or H₂ does not
         vanish on one of the regions. 0 proves nothing either way. Raises InputError for a malformed word.
         """
-        cycle = checked_word(word, self._index_map.regions.count)
+        cycle = checked_word(word, self.index_map.regions.count)
         return -self._products.trace(cycle) if self._undecided.isdisjoint(cycle) else None
 
     def periodic_words(self, max_period: int) -> Iterator[tuple[int, ...]]:
@@ -119,11 +139,13 @@ class Shift:
 
     @cached_property
     def _products(self) -> Products:
-        return Products(self.reduced_index_map, self.generator_regions)
+        index_map = self.index_map  # and not the public arrays, which a caller may have changed
+        kept = index_map.recurrent_generators
+        return Products(index_map._matrix[kept][:, kept], index_map._generator_regions[kept])
 
     @cached_property
     def _undecided(self) -> frozenset[int]:
-        return regions_with_other_homology(self._index_map)
+        return regions_with_other_homology(self.index_map)
 
 
 def checked_word(word: Sequence[int], regions: int) -> Word:
@@ -142,15 +164,17 @@ def proved_cycles(shift: Shift, max_period: int, monitor: Monitor) -> Iterator[W
         yield from shift._products.cycles(period, shift._undecided, monitor)
 
 
-def shift(index_map: IndexMap, monitor: Monitor, max_states: int = MAX_STATES) -> Shift:
-    """The words of regions along which the index map's blocks have a product that is not zero."""
-    kept = recurrent_generators(index_map.matrix)
-    matrix, regions = index_map.matrix[kept][:, kept], index_map.generator_regions[kept]
-    depth = index_map.regions.pair.enclosure.grid.depth
+def shift(index_map: IndexMap, monitor: Monitor, max_states: int | None = None) -> Shift:
+    """`Shift.from_index_map`, with its steps reported."""
+    kept = index_map.recurrent_generators
+    matrix, regions = index_map._matrix[kept][:, kept], index_map._generator_regions[kept]
+    depth = index_map.pair.neighbourhood.depth
     message = f"{len(kept):,} of the {index_map.ranks[1]:,} generators recur; the rest die out."
     monitor.emit("symbols", "reduce", message, depth=depth)
     core = recurrent_core(split_into_blocks(matrix, regions, index_map.regions.count), monitor)
-    result = Shift(matrix, regions, automaton(core, monitor, max_states), index_map)
+    cap = max_states or min(MAX_STATES, _STATES + _STATES_PER_REGION * index_map.regions.count)
+    words = automaton(core, monitor, cap)
+    result = Shift(matrix, regions, words, index_map, log_rounded_down(growth_rate(words.transitions, monitor)))
     states = len(result.automaton.state_regions)
     message = f"An automaton of {states:,} states accepts the words that orbits follow."
     monitor.emit("symbols", "automaton", message, depth=depth, result=result)

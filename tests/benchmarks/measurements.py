@@ -9,7 +9,7 @@ import core
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid
 from core.boxes.tree import BoxTree
-from core.conley.growth import grow
+from core.conley.growth import as_given, grow
 from core.conley.index_map import index_map
 from core.conley.index_pair import index_pair
 from core.conley.isolating import grow_by_inserting
@@ -40,7 +40,7 @@ def stages(*case):
     with measuring(costs, "growth"):
         boxes = grow(enclosure, seed, MAX_BOXES, monitor).joined
     with measuring(costs, "index pair"):
-        pair = index_pair(enclosure, boxes, monitor)
+        pair = index_pair(as_given(enclosure, boxes), monitor)
     with measuring(costs, "index map"):
         induced = index_map(pair, monitor)
     with measuring(costs, "symbols and bound"):

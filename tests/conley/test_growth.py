@@ -8,7 +8,7 @@ import pytest
 from core import Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
-from core.conley.growth import Growth, grow
+from core.conley.growth import as_given, Growth, grow
 from core.conley.index_pair import index_pair
 from core.errors import NothingProved, OutOfBoxes
 from core.events import Monitor
@@ -64,7 +64,7 @@ def test_every_round_and_the_exit_set_equal_their_definitions(name, depth, kind)
     enclosure, seed = case(name, depth, kind)
     plain, grown = Plain(enclosure), grow(enclosure, seed, 10**6, Monitor())
     assert [as_set(grown.joined[:end]) for end in grown.round_ends] == list(plain.rounds(as_set(seed)))
-    pair = index_pair(enclosure, grown.joined, Monitor())
+    pair = index_pair(as_given(enclosure, grown.joined), Monitor())
     assert as_set(pair.exit_boxes) == plain.exits(as_set(grown.joined))
     assert grown.round_images[-1] == len(pair.boxes) + len(pair.exit_boxes)
 
@@ -84,12 +84,12 @@ def test_the_budget_stops_a_flood():
 
 def test_a_set_that_is_not_isolated_gives_no_pair():
     with pytest.raises(NothingProved, match="not isolated"):
-        index_pair(*case("2", 9, "box"), Monitor())
+        index_pair(as_given(*case("2", 9, "box")), Monitor())
 
 
 def test_a_set_at_the_edge_of_the_domain_is_refused():
     enclosure, edge = Enclosure(Grid(Map.henon(), 5), "box"), as_keys([(16, 31)])
     with pytest.raises(NothingProved, match="edge of the domain"):
-        index_pair(enclosure, edge, Monitor())
+        index_pair(as_given(enclosure, edge), Monitor())
     with pytest.raises(NothingProved, match="edge of the domain"):
         grow(enclosure, edge, 1000, Monitor())

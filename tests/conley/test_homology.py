@@ -14,6 +14,7 @@ from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
 from core.checker.boxes import grid as checker_grid
 from core.checker.boxes import homology as checker
+from core.conley.growth import as_given
 from core.conley.homology import homology
 from core.conley.index_pair import IndexPair
 from core.conley.regions import regions
@@ -56,7 +57,7 @@ def pair_of(boxes, exits):
     for field, keys in ((tl.NEAR, near), (tl.IN_SET, as_keys(boxes)), (tl.IMAGED, as_keys(boxes | exits))):
         tl._insert(tiles, keys, field)
     tiles = tl.resized(tiles, int(tiles.used[0]))
-    return IndexPair(Enclosure(grid, "box"), as_keys(boxes), as_keys(exits), tiles)
+    return IndexPair(as_given(Enclosure(grid, "box"), as_keys(boxes)), tiles)
 
 
 def faces(cell):

@@ -12,7 +12,7 @@ from core import Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid
 from core.boxes.tree import BoxTree
-from core.conley.growth import grow
+from core.conley.growth import as_given, grow
 from core.conley.index_pair import index_pair
 from core.conley.invariant import invariant_set
 from core.conley.isolating import grow_by_inserting, grow_isolating
@@ -57,7 +57,7 @@ def test_algorithms_1_and_3_isolate_the_same_set_with_very_different_counts_of_i
     third = grow_by_inserting(lazy, Monitor(steps.append))
     assert replay(steps) == third.tolist() == first.tolist()
     assert np.sort(grow(STANDARD, seed(), 10**6, Monitor()).joined).tolist() == first.tolist()
-    assert len(index_pair(STANDARD, first, Monitor()).exit_boxes)
+    assert len(index_pair(as_given(STANDARD, first), Monitor()).exit_boxes)
     assert lazy.images == len(lazy.onebox(third)) < full.images / 4
 
 

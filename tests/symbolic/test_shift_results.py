@@ -15,7 +15,7 @@ import core
 from core import InputError, Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid
-from core.conley.growth import grow
+from core.conley.growth import as_given, grow
 from core.conley.index_map import index_map
 from core.conley.index_pair import index_pair
 from core.events import Monitor
@@ -110,7 +110,7 @@ def test_no_number_is_given_where_h0_or_h2_does_not_vanish(y, ranks):
     map = Map.from_formulas("x + 0.25*sin(pi*x)", y, domain=[(-1.7, 1.6), (-1.1, 1)])
     enclosure, points = Enclosure(Grid(map, 7), "box"), [(-1, 0), (0, 0), (1, 0)]
     boxes = grow(enclosure, enclosure.grid.cover(points), 10**4, Monitor()).joined
-    induced = index_map(index_pair(enclosure, boxes, Monitor()), Monitor())
+    induced = index_map(index_pair(as_given(enclosure, boxes), Monitor()), Monitor())
     symbols = shift(induced, Monitor())
     assert induced.ranks == ranks
     numbers = [symbols.lefschetz_number([region]) for region in range(3)]

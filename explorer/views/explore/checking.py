@@ -70,12 +70,12 @@ def _rebuilt(certificate: Certificate, boxes: Keys, monitor: Monitor) -> Proof |
     """None where the checker's tighter enclosures accept a set that the prover's do not isolate."""
     from core.boxes.enclosure import Enclosure
     from core.boxes.grid import Grid
-    from core.conley.growth import IsolatedSet
+    from core.conley.growth import as_given
     from core.proof.pipeline import conclude
     from core.skeleton.skeleton import Skeleton
 
     enclosure = Enclosure(Grid(certificate.map, certificate.depth), certificate.enclosure)
-    isolated = IsolatedSet(enclosure, boxes, np.array([len(boxes)]), np.array([0]))
+    isolated = as_given(enclosure, boxes)
     try:
         return conclude(Skeleton("not recorded", boxes[:0], np.empty((0, 2))), isolated, monitor)
     except NothingProved:

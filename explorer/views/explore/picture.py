@@ -32,7 +32,7 @@ _GUIDES = (
 
 
 def _details(stages: Stages, on_step: Any, cancel: threading.Event) -> dict[str, Any]:
-    return {"collar": stages.pair.collar, "regions": stages.index_map.regions.of(stages.pair.boxes)}
+    return {"collar": stages.pair.collar.keys, "regions": stages.index_map.regions.of(stages.pair.boxes)}
 
 
 class Picture:

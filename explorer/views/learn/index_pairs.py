@@ -105,12 +105,12 @@ class Exits(Figure):
         _, box, cover, _ = enclose(pair.enclosure, (self.x, self.y))
         plot.boxes("set", pair.boxes, DEPTH, "set", "S", least=1)
         plot.boxes("exit", pair.exit_boxes, DEPTH, "exit", "Exit set P₀", least=1)
-        plot.boxes("collar", pair.collar, DEPTH, "collar", "Rest of the collar", least=1)
+        plot.boxes("collar", pair.collar.keys, DEPTH, "collar", "Rest of the collar", least=1)
         plot.points(
             "box", pair.enclosure.grid.centres(box), "selected", "Your box", marker="diamond", size=14
         )
         plot.boxes("cover", cover, DEPTH, "enclosure", "Its enclosure", order=6)
-        places = {"in S": pair.boxes, "an exit box": pair.exit_boxes, "in the collar": pair.collar}
+        places = {"in S": pair.boxes, "an exit box": pair.exit_boxes, "in the collar": pair.collar.keys}
         place = next(
             (name for name, keys in places.items() if contains(keys, box).all()), "outside the collar"
         )

@@ -11,7 +11,7 @@ import panel as pn
 from scipy import sparse
 
 from core.events import Step
-from core.symbolic.blocks import recurrent_generators
+from core.conley.index_map import recurrent_generators
 from explorer import parts
 from explorer.plot.anatomy import close_up, listed
 from explorer.plot.chart import Chart

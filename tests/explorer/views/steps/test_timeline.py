@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import core
-from core.conley.growth import IsolatedSet
+from core.conley.growth import Neighbourhood
 from core.events import Step
 from explorer.views.steps.timeline import Timeline
 
@@ -64,11 +64,11 @@ def test_the_depth_15_run_takes_memory_in_proportion_to_its_boxes():
     assert len(timeline) > 1000
     assert held < 24 * proof.boxes
 
-    isolated = timeline.latest(len(timeline) - 1, IsolatedSet)
+    isolated = timeline.latest(len(timeline) - 1, Neighbourhood)
     first = next(number for number, step in enumerate(steps) if step.stage == "growth")
     for number in (1000, 3, 640):
         start, end = isolated.round_ends[number - 1 : number + 1]
         frame = timeline[first + number]
         assert np.array_equal(frame.kept, np.sort(isolated.joined[:start]))
         assert np.array_equal(frame.added, np.sort(isolated.joined[start:end]))
-    assert timeline.latest(first, IsolatedSet) is None
+    assert timeline.latest(first, Neighbourhood) is None
