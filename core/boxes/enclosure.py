@@ -118,7 +118,8 @@ class Enclosure:
     def leaves_domain(self, i: int, j: int) -> NothingProved:
         """The error for a set whose collar passes the domain's edge near box (i, j)."""
         return TooCoarse(
-            f"the set meets the edge of the domain by {self.place(i, j)}; try a wider domain or a greater depth"
+            f"the set meets the edge of the domain by {self.place(i, j)}; "
+            "try a wider domain or a greater depth"
         )
 
     def refusal(self, fault: int, i: int, j: int) -> NothingProved:

@@ -6,7 +6,6 @@ F of one of its boxes. F(B) is contractible, so every such choice gives the same
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +28,10 @@ from core.conley.homology import (
     Forests,
     Homology,
     box_on,
-    homology,
     step,
 )
 from core.conley.index_pair import IndexPair
-from core.conley.regions import Labels, Regions, regions
+from core.conley.regions import Labels, Regions
 from core.errors import NothingProved
 from core.events import Monitor
 from core.limits import MAX_IMAGE_SPAN

@@ -46,9 +46,9 @@ class Neighbourhood(Boxes):
     >>> from core import Map
     >>> saddle = Neighbourhood.grow(Boxes.from_points(Map.standard(2), 8, [(0, 0)]), "box")
     >>> saddle
-    <Neighbourhood: 32 boxes at depth 8, grown from 1 in 4 rounds, with box enclosures>
+    <Neighbourhood: 16 boxes at depth 8, grown from 1 in 4 rounds, with box enclosures>
     >>> [len(saddle.after(k)) for k in range(saddle.rounds + 1)]
-    []
+    [1, 6, 12, 15, 16]
     """
 
     enclosure: Enclosure  # this and the next three are not public
@@ -57,7 +57,9 @@ class Neighbourhood(Boxes):
     round_images: Integers  # how many images had been computed by the end of each round
 
     @classmethod
-    def grow(cls, seed: Boxes, enclosure: str | None = None, *, max_boxes: int | None = None) -> Neighbourhood:
+    def grow(
+        cls, seed: Boxes, enclosure: str | None = None, *, max_boxes: int | None = None
+    ) -> Neighbourhood:
         """The least one that holds the seed, by the paper's Algorithm 3.
 
         `enclosure` is "tight" or "box", as in `Boxes.image`. By default `max_boxes` follows the free memory.
@@ -395,9 +397,7 @@ class Growth:
             elif status < 0 or status == _AT_EDGE:
                 box = tl.locate(self.tiles, counters[_AT_FAULT])
                 raise (
-                    self.enclosure.refusal(status, *box)
-                    if status < 0
-                    else self.enclosure.leaves_domain(*box)
+                    self.enclosure.refusal(status, *box) if status < 0 else self.enclosure.leaves_domain(*box)
                 )
 
     def result(self) -> Neighbourhood:

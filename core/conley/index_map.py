@@ -41,7 +41,8 @@ class IndexMap:
     --------
     A saddle has one generator, which is stretched across itself.
 
-    >>> from core import Boxes, Map, Neighbourhood
+    >>> from core import Map
+    >>> from core.conley.growth import Boxes, Neighbourhood
     >>> saddle = Neighbourhood.grow(Boxes.from_points(Map.standard(2), 8, [(0, 0)]), "box")
     >>> induced = IndexMap.from_pair(IndexPair.from_boxes(saddle))
     >>> induced.ranks, induced.matrix.toarray().tolist()
@@ -86,13 +87,17 @@ class IndexMap:
 
         graph, cells = networkx.DiGraph(), self._matrix.tocoo()
         graph.add_nodes_from((g, {"region": r}) for g, r in enumerate(self._generator_regions.tolist()))
-        graph.add_weighted_edges_from(np.column_stack([cells.col, cells.row, cells.data]).tolist(), "coefficient")
+        graph.add_weighted_edges_from(
+            np.column_stack([cells.col, cells.row, cells.data]).tolist(), "coefficient"
+        )
         return graph
 
     def block(self, source: int, target: int) -> Integers:
         """The part of the matrix that takes one region's generators to another's, as a dense array."""
         columns, rows = (
-            np.flatnonzero(self._generator_regions == whole_number("region", region, 0, len(self.regions) - 1))
+            np.flatnonzero(
+                self._generator_regions == whole_number("region", region, 0, len(self.regions) - 1)
+            )
             for region in (source, target)
         )
         return self._matrix[:, columns][rows].toarray()

@@ -38,7 +38,7 @@ class IndexPair:
     >>> origin = Boxes.from_points(Map.standard(2), 8, [(0, 0)])
     >>> pair = IndexPair.from_boxes(Neighbourhood.grow(origin, "box"))
     >>> pair
-    <IndexPair>
+    <IndexPair: 16 boxes and 18 exit boxes at depth 8>
     >>> pair.exit_set <= pair.neighbourhood.collar, len(pair.exit_set.image("box") & pair.neighbourhood)
     (True, 0)
     >>> IndexPair.from_boxes(origin)

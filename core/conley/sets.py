@@ -73,7 +73,9 @@ class Boxes:
     def from_indices(cls, map: Map, depth: int, indices: ArrayLike) -> Boxes:
         """The boxes (i, j), in column i and row j, counted from 0 at the domain's lower left corner."""
         grid, pairs = _grid(map, depth), pairs_of(indices, "indices", "(i, j)")
-        for n in np.flatnonzero(~((pairs >= 0) & (pairs < grid.size) & (pairs == np.floor(pairs))).all(1))[:1]:
+        for n in np.flatnonzero(~((pairs >= 0) & (pairs < grid.size) & (pairs == np.floor(pairs))).all(1))[
+            :1
+        ]:
             raise InputError(
                 f"there is no box {tuple(pairs[n].tolist())} at depth {depth}; "
                 f"give whole numbers from 0 to {grid.size - 1:,}, or give points to `from_points`"
@@ -204,7 +206,9 @@ class Boxes:
 
     def _enclosure(self, kind: str | None) -> Enclosure:
         if kind is not None and not (isinstance(kind, str) and kind in ENCLOSURES):
-            raise InputError(f"there is no enclosure {str(kind)[:40]!r}; choose one of {', '.join(ENCLOSURES)}")
+            raise InputError(
+                f"there is no enclosure {str(kind)[:40]!r}; choose one of {', '.join(ENCLOSURES)}"
+            )
         return Enclosure(self.grid, kind or "tight")
 
     def _tree(self, kind: str | None) -> BoxTree:

@@ -9,11 +9,9 @@ from core.conley.growth import Neighbourhood, grow
 from core.conley.index_map import index_map
 from core.conley.index_pair import index_pair
 from core.events import Monitor
-from core.limits import MAX_STATES
 from core.proof.result import Proof
 from core.skeleton.skeleton import Skeleton
 from core.symbolic.shift import shift
-from core.symbolic.spectral import growth_rate, log_rounded_down
 
 
 def attempt(enclosure: Enclosure, skeleton: Skeleton, budget: int, monitor: Monitor) -> Proof:

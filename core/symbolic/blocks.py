@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from core.boxes.grid import Integers
 from core.compiled import WORK_PER_CALL, inline, kernel

@@ -30,7 +30,10 @@ if TYPE_CHECKING:
     import networkx
 
 MAX_WORD_LENGTH = 1000
-_STATES, _STATES_PER_REGION = 20_000, 10  # an automaton past this is as a rule infinite, and gains little more
+_STATES, _STATES_PER_REGION = (
+    20_000,
+    10,
+)  # an automaton past this is as a rule infinite, and gains little more
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,16 +73,14 @@ class Shift:
     def from_index_map(cls, index_map: IndexMap, *, max_states: int | None = None) -> Shift:
         """The words of regions along which the index map's blocks have a product that is not zero.
 
-        `max_states` cuts off the graph, which may be infinite. By default it is 20,000 and 10 for each region.
+        `max_states` cuts off the graph, which may be infinite. By default it is 20,000, plus 10 a region.
         """
         require(index_map, IndexMap, "an IndexMap, as `IndexMap.from_pair` gives")
         cap = None if max_states is None else whole_number("max states", max_states, 1, MAX_STATES)
         return shift(index_map, Monitor(), cap)
 
     def __repr__(self) -> str:
-        return (
-            f"<Shift on {self.index_map.regions.count:,} regions, with {len(self.state_regions):,} states>"
-        )
+        return f"<Shift on {self.index_map.regions.count:,} regions, with {len(self.state_regions):,} states>"
 
     @cached_property
     def state_regions(self) -> Integers:
@@ -174,7 +175,9 @@ def shift(index_map: IndexMap, monitor: Monitor, max_states: int | None = None) 
     core = recurrent_core(split_into_blocks(matrix, regions, index_map.regions.count), monitor)
     cap = max_states or min(MAX_STATES, _STATES + _STATES_PER_REGION * index_map.regions.count)
     words = automaton(core, monitor, cap)
-    result = Shift(matrix, regions, words, index_map, log_rounded_down(growth_rate(words.transitions, monitor)))
+    result = Shift(
+        matrix, regions, words, index_map, log_rounded_down(growth_rate(words.transitions, monitor))
+    )
     states = len(result.automaton.state_regions)
     message = f"An automaton of {states:,} states accepts the words that orbits follow."
     monitor.emit("symbols", "automaton", message, depth=depth, result=result)

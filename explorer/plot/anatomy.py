@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.boxes.grid import Grid, Integers
-from core.conley.homology import homology
 from core.conley.chain_map import cycle_and_image
+from core.conley.homology import homology
+from core.conley.index_map import recurrent_generators
 from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
 from core.proof.result import Stages
 from core.symbolic.automaton import Automaton
-from core.conley.index_map import recurrent_generators
 from explorer.plot.window import Bounds
 
 MAX_GENERATORS = 40  # traced for one proof

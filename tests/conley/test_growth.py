@@ -8,7 +8,7 @@ import pytest
 from core import Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
-from core.conley.growth import as_given, Growth, grow
+from core.conley.growth import Growth, as_given, grow
 from core.conley.index_pair import index_pair
 from core.errors import NothingProved, OutOfBoxes
 from core.events import Monitor

@@ -11,7 +11,13 @@ import numpy as np
 import pytest
 
 import core
-from core import Boxes, IndexMap, IndexPair, InputError, Map, Neighbourhood, NothingProved, Proof, Regions, Shift
+from core import InputError, Map, Proof, Shift
+from core.conley.growth import Neighbourhood
+from core.conley.index_map import IndexMap
+from core.conley.index_pair import IndexPair
+from core.conley.regions import Regions
+from core.conley.sets import Boxes
+from core.errors import NothingProved
 from tests.support import as_set, henon_horseshoe, ring
 
 HENON, STANDARD = Map.henon("6", "0.3"), Map.standard("2")
@@ -114,7 +120,7 @@ def test_whatever_a_spoilt_set_proves_is_verified(small_proof):
         else:
             assert core.verify(proof.certificate)
             bounds.add(proof.entropy_lower_bound)
-    assert None in bounds and len(bounds) > 2
+    assert None in bounds and 0 < max(bounds - {None}) <= small_proof.entropy_lower_bound
 
 
 def test_a_capped_shift_has_a_lower_bound_that_verifies(small_proof):

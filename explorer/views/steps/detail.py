@@ -10,8 +10,8 @@ import numpy as np
 import panel as pn
 from scipy import sparse
 
-from core.events import Step
 from core.conley.index_map import recurrent_generators
+from core.events import Step
 from explorer import parts
 from explorer.plot.anatomy import close_up, listed
 from explorer.plot.chart import Chart
