@@ -15,3 +15,10 @@ MAX_NAME_LENGTH = 80  # of a map or a parameter
 MAX_MAP_FILE_BYTES = 100_000
 MAX_CERTIFICATE_BYTES = 400_000_000  # after decompression
 MAX_PERIOD = 200  # of an orbit in a skeleton
+
+MAX_WINDOWS = 1_000_000
+MAX_EDGES = 4_000_000
+MAX_WINDOW_DIGITS = 2000  # decimal places from the highest digit of any window's number to the lowest
+MAX_WINDOW_WORK = 800_000_000  # windows × variables² × those places, which the checker's memory follows
+MAX_TRANSLATES = 256  # by whole periods, tried for one edge or one pair of windows
+MAX_PAIRS, MAX_PAIRS_PER_EDGE = 300_000, 50  # the search for diamonds may visit the sum of these two

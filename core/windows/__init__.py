@@ -1,0 +1,1 @@
+"""From orbits to a graph of windows. Nothing here is trusted: `core.checker.windows` judges it."""

@@ -1,0 +1,96 @@
+"""What the searches for windows see of a map or a flow: floats, in batches."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from core.maps import dynamics
+from core.maps.definition import Map
+from core.windows.graph import Floats
+
+ROUNDING = 2.0**-50  # of one step in floats, relative to the size of the domain's numbers
+
+
+class System(ABC):
+    """One step of a map, or one period or return of a flow, at the middle of the parameters.
+
+    Points have shape (m, n), in the windows' coordinates. NaN means undefined, or escaped.
+
+    Attributes
+    ----------
+    low, high, periods
+        The domain, and each axis's period, or 0 if it has none.
+    error
+        How far a computed image may lie from the true one, in each coordinate.
+    cost
+        The processor seconds that the checker spends on one window and its edges. It is a forecast from the
+        formulas and never a measurement, so that a search repeats exactly.
+    """
+
+    error: float
+    cost: float
+
+    def __init__(self, map: Map) -> None:
+        axes = list(getattr(map, "axes", (0, 1)))
+        self.map, self.dimension = map, len(axes)
+        self.low = np.array([float(map.domain[k].low) for k in axes])
+        self.high = np.array([float(map.domain[k].high) for k in axes])
+        self.periods = np.where([map.periodic[k] for k in axes], self.high - self.low, 0.0)
+
+    @abstractmethod
+    def linearise(self, points: Floats) -> tuple[Floats, Floats]:
+        """The images under a lift, not wrapped, and the Jacobians, of shape (m, n, n)."""
+
+    @abstractmethod
+    def orbits(self, starts: Floats, length: int) -> Floats:
+        """Of shape (m, length, n), from the starts themselves, wrapped. NaN once outside the domain."""
+
+    @abstractmethod
+    def spread(self, centres: Floats, axes: Floats) -> Floats:
+        """How far the checker's enclosure of Df·A over each window may reach from Df(centre)·A.
+
+        Row k of `axes[i]` is an axis, and so column k of A. The result has the shape of A, (m, n, n).
+        """
+
+    def images(self, points: Floats) -> Floats:
+        return self.linearise(points)[0]
+
+    def blur(self, points: Floats) -> Floats:
+        """How far the checker's enclosure of each image may reach from `images`, for all parameters."""
+        return np.full(points.shape, self.error)
+
+    def nearest(self, offsets: Floats) -> Floats:
+        """Differences of points, each moved by whole periods to be as short as it can."""
+        if not self.periods.any():
+            return offsets
+        return offsets - self.periods * np.rint(offsets / np.where(self.periods > 0, self.periods, np.inf))
+
+    def wrapped(self, points: Floats) -> Floats:
+        middle = (self.low + self.high) / 2
+        return np.where(self.periods > 0, middle + self.nearest(points - middle), points)
+
+
+class MapSystem(System):
+    def __init__(self, map: Map) -> None:
+        super().__init__(map)
+        self.error = ROUNDING * float(np.abs([self.low, self.high]).max())
+        self.cost = 2e-4
+
+    def images(self, points: Floats) -> Floats:
+        return dynamics.images(self.map, points)
+
+    def linearise(self, points: Floats) -> tuple[Floats, Floats]:
+        return dynamics.images(self.map, points), dynamics.jacobians(self.map, points)
+
+    def orbits(self, starts: Floats, length: int) -> Floats:
+        return dynamics.orbits(self.map, starts, length)
+
+    def spread(self, centres: Floats, axes: Floats) -> Floats:
+        reach, middle = np.abs(axes).sum(axis=1), dynamics.jacobians(self.map, centres)
+        change = sum(
+            np.abs(dynamics.jacobians(self.map, centres + reach * unit) - middle)
+            for unit in np.eye(self.dimension)
+        )
+        return change @ np.abs(axes).transpose(0, 2, 1)
