@@ -11,7 +11,7 @@ LAYERS = [
     "errors limits assets files events compiled resources processes",
     "arithmetic",
     "maps",
-    "certificate certificates request",
+    "certificate certificates theorem request",
     "checker",
     "flows",
     "boxes",

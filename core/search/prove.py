@@ -37,6 +37,7 @@ def prove(
     max_boxes: int | None = None,
     time_limit: float | None = None,
     rounds: int | None = None,
+    method: str | None = None,
     on_step: Callable[[Step], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Proof:
@@ -63,6 +64,9 @@ def prove(
         In seconds, without compilation. By default 60 for "best" with no `rounds`, and otherwise none.
     rounds
         Stop "best" after this many rounds. With `max_boxes` and no time limit, every run is the same.
+    method
+        "boxes", "windows", or "both", which keeps the higher bound. By default boxes are tried wherever they
+        can serve, and windows otherwise.
     on_step, cancel
         A function that receives each `Step`, possibly on another thread, and an event that stops the work
         within a second.
@@ -94,6 +98,7 @@ def prove(
         max_boxes=max_boxes,
         time_limit=time_limit,
         rounds=rounds,
+        method=method,
     )
     return run(request, on_step, cancel)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def homoclinic_loops(map: Map, saddle: PeriodicOrbit, monitor: Monitor) -> list[
     Each lingers so long at the saddle that no grid can tell it from a homoclinic orbit.
     """
     period, home = len(saddle.points), saddle.points[0]
-    direction, grows, shrinks = _monodromy(map, saddle)
+    direction, grows, _ = _monodromy(map, saddle)
     reach = 1e-3 * extent(map).min() * (2 * scatter(4000)[:, :1] - 1)
     away = _laps(grows, 1e3) * period
     paths = orbits(map, home + reach * direction, 3 * away + 10)
@@ -53,15 +54,28 @@ def homoclinic_loops(map: Map, saddle: PeriodicOrbit, monitor: Monitor) -> list[
     # The first returns make the shortest loops, so take the closest return of each length.
     returns = (distance[:, 1:-1] <= distance[:, :-2]) & (distance[:, 1:-1] <= distance[:, 2:])
     distance = np.where(returns, distance[:, 1:-1], np.inf)
-    wait = np.tile(saddle.points, (_laps(grows, 1e6) + _laps(1 / max(shrinks, 1e-9), 1e8), 1))
+    wait = waiting_at(map, saddle)
     guesses = (
         np.concatenate([wait, paths[n, : length + 1]])
         for length in range(distance.shape[1])
         for n in np.argsort(distance[:, length], kind="stable")[:12]
         if distance[n, length] < 0.1
     )
+    return distinct_loops(map, saddle, itertools.islice(guesses, _GUESSES), monitor)
+
+
+def waiting_at(map: Map, saddle: PeriodicOrbit) -> Points:
+    """Enough laps of a saddle for a loop to arrive at it, and leave it again, from closer than any box."""
+    _, grows, shrinks = _monodromy(map, saddle)
+    return np.tile(saddle.points, (_laps(grows, 1e6) + _laps(1 / max(shrinks, 1e-9), 1e8), 1))
+
+
+def distinct_loops(
+    map: Map, saddle: PeriodicOrbit, guesses: Iterable[Points], monitor: Monitor
+) -> list[PeriodicOrbit]:
+    """The distinct loops of a saddle near these guesses, the easiest to isolate first."""
     loops, marks = [], np.empty((0, 2))
-    for loop in distinct_orbits(map, itertools.islice(guesses, _GUESSES), monitor):
+    for loop in distinct_orbits(map, guesses, monitor):
         # One loop is found with many lengths of wait. It is known by its point furthest from the saddle.
         far = distance_between(map, loop.points[:, None], saddle.points).min(axis=1)
         if far.min() < 1e-4 and not (distance_between(map, loop.points[:, None], marks) < 1e-5).any():

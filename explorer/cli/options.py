@@ -17,10 +17,14 @@ Epsilon = Annotated[
     str | None, option("--epsilon", "VALUE", "The standard map's parameter: 0.5, or an interval, 0.7:0.701.")
 ]
 MapName = Annotated[
-    str | None, option("--map", "NAME|FILE", "Another map: henon, an example such as lozi, or a TOML file.")
+    str | None, option("--map", "NAME|FILE", "Another map or a flow: henon, lorenz, … or a TOML file.")
 ]
 Parameters = Annotated[
     list[str] | None, option("--param", "NAME=VALUE", "A parameter: a=1.4, or a=1.39:1.41. Repeat for each.")
+]
+Method = Annotated[
+    str | None,
+    option("--method", "boxes|windows|both", "By default it is chosen. both keeps the higher bound."),
 ]
 Effort = Annotated[
     str, option("--effort", "quick|best", "quick (the default) stops early; best uses all of its time limit.")

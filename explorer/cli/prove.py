@@ -19,6 +19,7 @@ def prove(
     epsilon: options.Epsilon = None,
     map: options.MapName = None,
     param: options.Parameters = None,
+    method: options.Method = None,
     effort: options.Effort = "quick",
     time_limit: options.TimeLimit = None,
     rounds: options.Rounds = None,
@@ -62,6 +63,7 @@ def prove(
 
     request = Request(  # not `core.prove`, which would load the prover before it refused a bad option
         resolve_map(epsilon, map, options.parameters_of(param)),
+        method=method,
         effort=effort,
         time_limit=time_limit,
         rounds=rounds,
@@ -116,14 +118,17 @@ def _report(step: Step, bar: Bar, anytime: bool, duration: float | None) -> None
         bar.update("Compiling")
     elif step.stage == "best":
         if anytime:
-            bound = step.result.entropy_lower_bound
-            bar.say(f"{step.seconds:6.1f} s  h ≥ {bound:f}  (depth {step.depth}, {step.boxes:,} boxes)")
+            proof = step.result
+            by_windows = proof.method == "windows"
+            size = f"{proof.windows:,} windows" if by_windows else f"depth {step.depth}, {step.boxes:,} boxes"
+            bar.say(f"{step.seconds:6.1f} s  h ≥ {proof.entropy_lower_bound:f}  ({size})")
+    elif step.stage == "setting":
+        bar.say(step.message)
     elif step.stage != "failed":
         fraction = min(1, step.seconds / duration) if anytime and duration else None
         where = f"Depth {step.depth}: " if step.depth else ""
-        bar.update(
-            where + step.stage.replace("-", " ") + f", {step.boxes:,} boxes" * bool(step.boxes), fraction
-        )
+        doing = where + step.stage.replace("-", " ") + f", {step.boxes:,} boxes" * bool(step.boxes)
+        bar.update(step.message if step.stage == "windows" else doing, fraction)
 
 
 def _summarise(proof: Proof) -> None:
@@ -131,17 +136,4 @@ def _summarise(proof: Proof) -> None:
         show(str(proof))
         return
     show(f"Theorem. {proof}", "")
-    show_table(
-        [
-            *setting(proof.map),
-            ("skeleton", proof.skeleton),
-            ("depth", proof.depth),
-            ("enclosure", proof.enclosure),
-            ("boxes in S", f"{proof.boxes:,}"),
-            ("exit boxes", f"{proof.exit_boxes:,}"),
-            ("rank of H1", f"{proof.homology_rank:,}"),
-            ("regions", f"{proof.regions:,}"),
-            *((name.replace("_", " "), f"{value:.7g} (not rigorous)") for name, value in proof.facts.items()),
-            ("time", f"{proof.seconds:.2f} s"),
-        ]
-    )
+    show_table([*setting(proof.map), *proof.summary()])

@@ -11,6 +11,7 @@ import core
 SHARED = {
     *("core", "core.assets", "core.certificate", "core.errors", "core.files", "core.limits"),
     "core.resources",
+    "core.theorem",
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
     *("core.maps.formula", "core.maps.mapfile"),
