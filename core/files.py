@@ -29,15 +29,21 @@ def decode_text(data: bytes | str, what: str = "the file") -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a file's first four bytes give away, if they do."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    return ("utf-16-be" if data[0] == 0 else "utf-16-le") if 0 in data[:2] else None
+
+
 def _decode(data: bytes) -> str | None:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    encoding = marked_encoding(data)
     # Numbers and keys are ASCII, so a wrong guess of code page can misspell only a name or a comment.
     try:
-        return data.decode(encodings[0] if encodings else "utf-8")
+        return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        return None if encodings else data.decode("cp1252", errors="replace")
+        return None if encoding else data.decode("cp1252", errors="replace")
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:

@@ -14,6 +14,8 @@ MAX_PARAMETERS = 32
 MAX_NAME_LENGTH = 80  # of a map or a parameter
 MAX_MAP_FILE_BYTES = 100_000
 MAX_CERTIFICATE_BYTES = 400_000_000  # after decompression
+MAX_INFLATION = 100  # of a gzipped certificate; a true one inflates about 5 times, or 30 if it is indented
+SMALL_CERTIFICATE_BYTES = 4_000_000  # which any file may inflate by, besides
 MAX_PERIOD = 200  # of an orbit in a skeleton
 
 MAX_WINDOWS = 1_000_000

@@ -11,7 +11,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from core.certificate import Certificate
+from core.certificates import AnyCertificate, load
 from core.checker.boxes.proof import check
 from core.checker.verdict import Progress, Rejected, Verdict
 from core.errors import InputError
@@ -20,7 +20,7 @@ from core.files import PathLike
 __all__ = ["Verdict", "verify"]
 
 
-def verify(source: PathLike | Certificate, *, on_progress: Progress | None = None) -> Verdict:
+def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = None) -> Verdict:
     """Prove a certificate's claim again, from its map and its boxes alone.
 
     Parameters
@@ -42,7 +42,7 @@ def verify(source: PathLike | Certificate, *, on_progress: Progress | None = Non
         If a single file is no certificate, or checking it needs more memory than is free.
     """
     progress = on_progress or (lambda step, fraction: None)
-    if isinstance(source, Certificate):
+    if isinstance(source, AnyCertificate):
         return _verify_certificate(source, progress)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
@@ -51,10 +51,10 @@ def verify(source: PathLike | Certificate, *, on_progress: Progress | None = Non
     if os.path.isdir(source):
         return _verify_folder(Path(source), progress)
     progress("reading", 0)
-    return replace(_verify_certificate(Certificate.load(source), progress), path=Path(source))
+    return replace(_verify_certificate(load(source), progress), path=Path(source))
 
 
-def _verify_certificate(certificate: Certificate, progress: Progress) -> Verdict:
+def _verify_certificate(certificate: AnyCertificate, progress: Progress) -> Verdict:
     last_step, last_time = "", 0.0
 
     def throttled(step: str, fraction: float) -> None:

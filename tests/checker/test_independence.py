@@ -12,6 +12,8 @@ SHARED = {
     *("core", "core.assets", "core.certificate", "core.errors", "core.files", "core.limits"),
     "core.resources",
     "core.theorem",
+    *("core.certificates", "core.certificates.boxes", "core.certificates.document"),
+    "core.certificates.scanner",
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
     *("core.maps.formula", "core.maps.mapfile"),

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from core.arithmetic.exact import decimal_text, exact
-from core.certificate import Certificate
+from core.certificates.boxes import Certificate
 from core.checker.balls import at_most, ball, floor, precision
 from core.checker.boxes.enclosure import Enclosure, FormulaEnclosure, StandardEnclosure
 from core.checker.boxes.grid import Array, Grid, distinct

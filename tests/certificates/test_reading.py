@@ -71,8 +71,8 @@ def test_a_resaved_certificate_is_the_same(text, true, how):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": "horseshoe-certificate/2"}, "newer"),
-        ({"format": "horseshoe-certificate/2", "boxes": "packed"}, "newer"),
+        ({"format": "horseshoe-certificate/3"}, "newer"),
+        ({"format": "horseshoe-certificate/3", "boxes": "packed"}, "newer"),
         ({"format": None}, "not a Horseshoe certificate"),
         ({"boxes": None}, 'no "boxes"'),
         ({"boxes": [[0, 0, 10**15]]}, "limit"),

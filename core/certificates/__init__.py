@@ -1,0 +1,29 @@
+"""Certificates: all that a checker needs to prove a bound again, and one reader for every format.
+
+Reading one establishes only that it is well formed and within the limits. `core.checker` judges it.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from core.certificates import boxes, document
+from core.certificates.boxes import Certificate
+from core.files import PathLike
+from core.limits import MAX_CERTIFICATE_BYTES
+
+__all__ = ["AnyCertificate", "Certificate", "from_bytes", "load"]
+
+AnyCertificate = Certificate
+_FORMATS = {**boxes.FORMATS}
+
+
+def from_bytes(data: bytes, *, max_bytes: int = MAX_CERTIFICATE_BYTES) -> AnyCertificate:
+    """The certificate in a file's contents, which may inflate to `max_bytes`. Raises InputError."""
+    fields = document.read_fields(data, _FORMATS, max_bytes)
+    return Certificate.from_fields(fields)
+
+
+def load(path: PathLike, *, max_bytes: int = MAX_CERTIFICATE_BYTES) -> AnyCertificate:
+    """The certificate in a file of any format. Raises InputError if it is missing or no certificate."""
+    return document.load(path, partial(from_bytes, max_bytes=max_bytes), max_bytes)
