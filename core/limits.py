@@ -23,4 +23,4 @@ MAX_EDGES = 4_000_000
 MAX_WINDOW_DIGITS = 2000  # decimal places from the highest digit of any window's number to the lowest
 MAX_WINDOW_WORK = 800_000_000  # windows × variables² × those places, which the checker's memory follows
 MAX_TRANSLATES = 256  # by whole periods, tried for one edge or one pair of windows
-MAX_PAIRS, MAX_PAIRS_PER_EDGE = 300_000, 50  # the search for diamonds may visit the sum of these two
+MAX_PAIRS, MAX_PAIRS_PER_EDGE = 3_000_000, 300  # the search for diamonds may visit the sum of these two

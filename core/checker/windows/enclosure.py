@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flint import arb, arb_mat
 
 from core.certificates.windows import Window
+from core.checker.balls import ZERO, Undefined, enclosing, magnitude
+from core.checker.calculus import Calculus
+from core.checker.verdict import Progress
+from core.maps.definition import Map
 
 
 class Enclosure(NamedTuple):
@@ -23,6 +28,36 @@ class Enclosure(NamedTuple):
 
 def centre_and_axes(window: Window) -> tuple[arb_mat, arb_mat]:
     """The column c and the matrix A, in balls at the present precision."""
-    return arb_mat([[arb(x)] for x in window.centre]), arb_mat(
-        [[*map(arb, a)] for a in window.axes]
-    ).transpose()
+    axes = arb_mat([[*map(arb, axis)] for axis in window.axes])
+    return arb_mat([[arb(x)] for x in window.centre]), axes.transpose()
+
+
+def length(vector: Sequence[arb]) -> arb:
+    """A ball whose upper end is at or above the Euclidean length."""
+    if len(vector) == 1:
+        return abs(vector[0])
+    return sum((size * size for size in map(magnitude, vector)), ZERO).sqrt()
+
+
+def reach(axes: arb_mat, u: int) -> list[arb]:
+    """How far a window may extend from its centre along each coordinate, from above."""
+    return [magnitude(length(row[:u]) + length(row[u:])) for row in axes.tolist()]
+
+
+def map_enclosures(
+    f: Map, windows: Sequence[Window], u: int, progress: Progress
+) -> Iterator[Enclosure | Undefined]:
+    """For each window, from the derivative's range on the least box that holds it."""
+    calculus = Calculus(f)
+    for done, window in enumerate(windows):
+        progress("windows", done / len(windows))
+        centre, axes = centre_and_axes(window)
+        point = centre.entries()
+        try:
+            rows = calculus.jacobian([(x - r, x + r) for x, r in zip(point, reach(axes, u), strict=True)])
+            image = calculus.values([(x, x) for x in point])
+        except Undefined as fault:
+            yield fault
+        else:
+            derivative = arb_mat([[*map(enclosing, row)] for row in rows]) * axes
+            yield Enclosure(arb_mat([[enclosing(ends)] for ends in image]), derivative)
