@@ -5,11 +5,9 @@ Reading one establishes only that it is well formed and within the limits. `core
 
 from __future__ import annotations
 
-import gzip
 import json
-import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,8 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arithmetic.exact import exact
+from core.certificates import document
+from core.certificates.scanner import Scanner
 from core.errors import InputError
-from core.files import PathLike, write_atomically
+from core.files import PathLike
 from core.limits import MAX_CERTIFICATE_BYTES, MAX_EDGES, MAX_WINDOW_DIGITS, MAX_WINDOW_WORK, MAX_WINDOWS
 from core.maps.definition import Map
 
@@ -73,7 +73,9 @@ class WindowCertificate:
         n, u = self.dimension, self.unstable
         if isinstance(u, bool) or not isinstance(u, int | np.integer) or not 1 <= u <= n:
             raise InputError(f"unstable must be a whole number from 1 to {n}, the windows' dimension")
-        windows, places = _checked_windows(self.windows, n)
+        windows, places = _checked_windows(self.windows)
+        if any(len(window.centre) != n for window in windows):
+            raise InputError(f"each window needs {n} coordinates, one for each variable but a section's")
         clean = {"unstable": int(u), "windows": windows, "places": places}
         clean["edges"] = _checked_edges(self.edges, len(windows))
         clean["entropy_lower_bound"] = _claim(self.entropy_lower_bound, "entropy_lower_bound")
@@ -113,20 +115,40 @@ class WindowCertificate:
 
     def to_bytes(self, compress: bool = False) -> bytes:
         """The file's contents, which depend on nothing but the certificate."""
-        header = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in self._header().items())
         tight = json.JSONEncoder(separators=(",", ":")).encode
-        windows = ",".join(f"\n    {tight(window._asdict())}" for window in self.windows)
-        edges = ",".join(["[%d,%d]"] * len(self.edges)) % tuple(self.edges.ravel().tolist())
-        data = f'{{\n{header}  "windows": [{windows}\n  ],\n  "edges": [{edges}]\n}}\n'.encode()
-        if len(data) > MAX_CERTIFICATE_BYTES:
-            raise InputError(
-                f"the certificate is over the limit of {MAX_CERTIFICATE_BYTES:,} bytes; use fewer windows"
-            )
-        return gzip.compress(data, compresslevel=4, mtime=0) if compress else data
+        windows = (f"\n    {tight(window._asdict())}" for window in self.windows)
+        return document.write(
+            self._header(), {"windows": windows, "edges": document.row_texts(self.edges)}, compress
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the file atomically, gzipped if its name ends in .gz."""
-        write_atomically(path, self.to_bytes(compress=os.fspath(path).lower().endswith(".gz")))
+        document.save(path, self.to_bytes)
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> WindowCertificate:
+        """From the members of a file's object. Not public."""
+        layout, *rest = document.required(
+            fields, "map", "unstable", "windows", "edges", "entropy_lower_bound"
+        )
+        return cls(Map.from_json(layout), *rest, *map(fields.get, _TIMED))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> WindowCertificate:
+        """Read a file's contents, gzipped or not. Raises InputError if they are no such certificate."""
+        return cls.from_fields(document.read_fields(data, FORMATS, MAX_CERTIFICATE_BYTES))
+
+    @classmethod
+    def load(cls, path: PathLike) -> WindowCertificate:
+        """Read a file. Raises InputError if it is missing or no such certificate."""
+        return document.load(path, cls.from_bytes)
+
+
+def _read_windows(scanner: Scanner) -> tuple[Window, ...]:
+    return _checked_windows(scanner.items())[0]
+
+
+FORMATS = {FORMAT: {"windows": _read_windows, "edges": lambda scanner: scanner.rows(2, _BAD_EDGES)}}
 
 
 def _claim(claim: object, name: str) -> str:
@@ -141,10 +163,12 @@ def _floats(texts: list[Any], *shape: int) -> NDArray[np.float64]:
     return array
 
 
-def _checked_windows(given: Iterable[Any], n: int) -> tuple[tuple[Window, ...], int]:
+def _checked_windows(given: Iterable[Any]) -> tuple[tuple[Window, ...], int]:
     """The windows, and the places that they span. It stops at the first that passes a limit."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError('windows must be a list, each item with a "centre" and "axes"')
     windows: list[Window] = []
-    highest, lowest = 1, 0
+    highest, lowest, n = 1, 0, 0
 
     def vector(numbers: Any) -> tuple[str, ...]:
         nonlocal highest, lowest
@@ -165,14 +189,15 @@ def _checked_windows(given: Iterable[Any], n: int) -> tuple[tuple[Window, ...], 
     for window in given:
         try:
             centre, axes = (window["centre"], window["axes"]) if isinstance(window, dict) else window
-            if isinstance(axes, str | dict) or len(axes) != n:
+            n = len(centre)
+            if isinstance(axes, str | dict) or not 0 < len(axes) == n:
                 raise TypeError
             windows.append(Window(vector(centre), tuple(map(vector, axes))))
         except InputError:
             raise
         except (TypeError, KeyError, ValueError):
             raise InputError(
-                f'window {len(windows)} must have a "centre" of {n} numbers, and {n} "axes" of {n} each'
+                f'window {len(windows)} must have a "centre" of n numbers, and n "axes" of n numbers each'
             ) from None
         if len(windows) > MAX_WINDOWS:
             raise InputError(f"the certificate has more than the limit of {MAX_WINDOWS:,} windows; use fewer")
@@ -192,7 +217,9 @@ def _checked_windows(given: Iterable[Any], n: int) -> tuple[tuple[Window, ...], 
 def _checked_edges(given: Any, windows: int) -> NDArray[np.int64]:
     """A read-only copy, so that what was validated stays valid."""
     try:
-        edges = np.asarray(given) if len(given) else np.empty((0, 2), np.int64)
+        edges = (
+            np.asarray(given) if len(given) or isinstance(given, str | dict) else np.empty((0, 2), np.int64)
+        )
     except (TypeError, ValueError):
         raise InputError(_BAD_EDGES) from None
     if edges.ndim != 2 or edges.shape[1] != 2 or edges.dtype.kind not in "iu":

@@ -11,9 +11,10 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from core.certificates import AnyCertificate, load
+from core.certificates import AnyCertificate, WindowCertificate, load
 from core.checker.boxes.proof import check
 from core.checker.verdict import Progress, Rejected, Verdict
+from core.checker.windows.proof import check as check_windows
 from core.errors import InputError
 from core.files import PathLike
 
@@ -21,7 +22,7 @@ __all__ = ["Verdict", "verify"]
 
 
 def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = None) -> Verdict:
-    """Prove a certificate's claim again, from its map and its boxes alone.
+    """Prove a certificate's claim again, from its map and its boxes or windows alone.
 
     Parameters
     ----------
@@ -34,7 +35,7 @@ def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = 
 
     Returns
     -------
-    The verdict. A rejection does not show that the claim is false, only that these boxes do not prove it.
+    The verdict. A rejection does not show that the claim is false, only that this file does not prove it.
 
     Raises
     ------
@@ -63,13 +64,18 @@ def _verify_certificate(certificate: AnyCertificate, progress: Progress) -> Verd
             last_step, last_time = step, time.monotonic()
             progress(step, float(fraction))
 
+    per_time = None
     try:
-        check(certificate, throttled)
+        if isinstance(certificate, WindowCertificate):
+            per_time = check_windows(certificate, throttled)
+        else:
+            check(certificate, throttled)
     except Rejected as fault:
         return Verdict(False, reason=str(fault), step=fault.step, box=fault.box, map=certificate.map)
     except MemoryError:
         raise InputError("memory ran out while checking this certificate; use a larger machine") from None
-    return Verdict(True, Decimal(certificate.entropy_lower_bound), map=certificate.map)
+    bound = Decimal(certificate.entropy_lower_bound)
+    return Verdict(True, bound, map=certificate.map, entropy_per_time_lower_bound=per_time)
 
 
 def _verify_folder(folder: Path, progress: Progress) -> Verdict:

@@ -11,6 +11,7 @@ from typing import Any
 from core.errors import InputError
 from core.maps.definition import Map
 from core.resources import free_memory
+from core.theorem import theorem
 
 Progress = Callable[[str, float], None]  # the name of a step, and how much of that step is done
 
@@ -22,6 +23,7 @@ class Verdict:
     If so, `entropy_lower_bound` is the claim. If not, `reason` says why, `step` says where, and `box` is
     the box (i, j) at fault, if one is. `map` is the map that was read, and `path` where from.
     A folder has one of `parts` per file, and the least of their bounds. A verdict is true if `accepted`.
+    For a flow the claim is per period or per return, and `entropy_per_time_lower_bound` is proved too.
     """
 
     accepted: bool
@@ -32,6 +34,7 @@ class Verdict:
     map: Map | None = None
     path: Path | None = None
     parts: tuple[Verdict, ...] = ()
+    entropy_per_time_lower_bound: Decimal | None = None
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -43,13 +46,16 @@ class Verdict:
         if self.parts:
             count = f"{len(self.parts):,} certificate{'s' * (len(self.parts) > 1)}"
             return f"Accepted {count}. The least of the bounds is {bound}."
-        return f"Accepted. The topological entropy of {self.map} is at least {bound}."
+        assert self.map and self.entropy_lower_bound is not None
+        return f"Accepted. {theorem(self.map, self.entropy_lower_bound, self.entropy_per_time_lower_bound)}"
 
     def to_json(self) -> dict[str, Any]:
         """The object that `horseshoe verify --json` prints."""
+        per_time = self.entropy_per_time_lower_bound
         fields = {
             "accepted": self.accepted,
             "entropy_lower_bound": f"{self.entropy_lower_bound:f}" if self.accepted else None,
+            "entropy_per_time_lower_bound": None if per_time is None else f"{per_time:f}",
             "reason": self.reason,
             "step": self.step,
             "box": self.box and list(self.box),

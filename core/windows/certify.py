@@ -22,12 +22,16 @@ from core.maps.definition import Map
 from core.windows.graph import Floats, Integers, WindowGraph
 
 PLACES = 13  # of a stated bound
-SLACK = Fraction(1, 10**12)  # left under a bound, as another machine's eigenvector may differ in its last bits
+SLACK = Fraction(
+    1, 10**12
+)  # left under a bound, as another machine's eigenvector may differ in its last bits
 _TIME = Context(prec=6, rounding=ROUND_CEILING)
 _TIME_SLACK = 1 + Fraction(1, 10**6)  # likewise, for another machine's choice of steps
 
 
-def certify(f: Map, graph: WindowGraph, progress: Progress = lambda step, fraction: None) -> WindowCertificate:
+def certify(
+    f: Map, graph: WindowGraph, progress: Progress = lambda step, fraction: None
+) -> WindowCertificate:
     """The best strongly connected part of what passes. Raises NothingProved if that has no entropy."""
     draft = WindowCertificate(f, graph.unstable, graph.windows(), np.unique(graph.edges, axis=0), "0")
     return salvage(draft, progress)
@@ -52,7 +56,9 @@ def salvage(draft: WindowCertificate, progress: Progress) -> WindowCertificate:
         place[kept] = np.arange(len(kept))
         edges = place[edges[(place[edges] >= 0).all(axis=1)]]
         bound = _rounded_down(entropy - SLACK)
-        result = WindowCertificate(draft.map, draft.unstable, tuple(draft.windows[i] for i in kept), edges, bound)
+        result = WindowCertificate(
+            draft.map, draft.unstable, tuple(draft.windows[i] for i in kept), edges, bound
+        )
         if (longest := windows.longest_time(kept)) is not None:
             time = _TIME.divide(*(longest * _TIME_SLACK).as_integer_ratio())
             result = replace(
@@ -70,7 +76,9 @@ def _rounded_down(bound: Fraction) -> str:
 
 def _reason(faults: list[tuple[int, str]], failed: int, edges: int) -> str:
     if faults:
-        return f"{len(faults):,} windows fail the check, and the rest give no entropy: window {faults[0][0]} {faults[0][1]}"
+        return "{:,} windows fail the check, and the rest give no entropy: window {} {}".format(
+            len(faults), *faults[0]
+        )
     if failed:
         return f"{failed:,} of the {edges:,} edges are not proved to cover, and the rest give no entropy"
     return "the windows hold no two cycles that share a window and are proved to differ"

@@ -57,6 +57,10 @@ class System(ABC):
     def images(self, points: Floats) -> Floats:
         return self.linearise(points)[0]
 
+    def framed_spread(self, centres: Floats, axes: Floats) -> tuple[Floats, Floats]:
+        """Q and radii, where the enclosure of Df·A is Df(centre)·A + Q·[±radii]. A flow's is far tighter."""
+        return np.broadcast_to(np.eye(self.dimension), axes.shape), self.spread(centres, axes)
+
     def blur(self, points: Floats) -> Floats:
         """How far the checker's enclosure of each image may reach from `images`, for all parameters."""
         return np.full(points.shape, self.error)

@@ -13,7 +13,7 @@ SHARED = {
     "core.resources",
     "core.theorem",
     *("core.certificates", "core.certificates.boxes", "core.certificates.document"),
-    "core.certificates.scanner",
+    *("core.certificates.scanner", "core.certificates.windows"),
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
     *("core.maps.formula", "core.maps.mapfile"),

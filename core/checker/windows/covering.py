@@ -28,7 +28,9 @@ def norm(rows: Rows) -> arb:
     """A ball whose upper end is at or above the operator norm of every matrix in this one."""
     if len(rows) <= 1 or len(rows[0]) <= 1:
         return length([*chain(*rows)])
-    return _exact_norm([[*map(middle, row)] for row in rows]) + _exact_norm([[*map(radius, row)] for row in rows])
+    return _exact_norm([[*map(middle, row)] for row in rows]) + _exact_norm(
+        [[*map(radius, row)] for row in rows]
+    )
 
 
 def _exact_norm(rows: Rows) -> arb:
@@ -39,7 +41,7 @@ def _exact_norm(rows: Rows) -> arb:
 
 def covers(source: Enclosure, target: Frame, u: int, offset: arb_mat) -> bool:
     """The test for one lift, on which the centre's image lies at `offset` from the target's centre."""
-    slopes, miss = (target.inverse * source.derivative).tolist(), (target.inverse * offset).entries()
+    slopes, miss = source.seen_by(target.inverse).tolist(), (target.inverse * offset).entries()
     if u < len(miss):
         stable = slopes[u:]
         thickness = length(miss[u:]) + norm([row[:u] for row in stable]) + norm([row[u:] for row in stable])
@@ -47,15 +49,17 @@ def covers(source: Enclosure, target: Frame, u: int, offset: arb_mat) -> bool:
             return False
     if u == 1:
         return less(ONE + abs(miss[0]) + length(slopes[0][1:]), abs(slopes[0][0]))
-    shrink = arb_mat([[*map(middle, row[:u]) ] for row in slopes[:u]]).inv(nonstop=True)  # P⁻¹
-    back = shrink * arb_mat(target.inverse.tolist()[:u])  # before the wide factor, to widen it only once
-    pulled = (back * source.derivative).tolist()
+    shrink = arb_mat([[*map(middle, row[:u])] for row in slopes[:u]]).inv(nonstop=True)  # P⁻¹
+    back = shrink * arb_mat(target.inverse.tolist()[:u])
+    pulled = source.seen_by(back).tolist()
     defect = [[int(i == j) - x for j, x in enumerate(row[:u])] for i, row in enumerate(pulled)]
     shear = norm([row[u:] for row in pulled])
     return less(norm(shrink.tolist()) + length((back * offset).entries()) + norm(defect) + shear, ONE)
 
 
-def covering_offset(source: Enclosure, target: Frame, u: int, periods: Sequence[arb | None]) -> arb_mat | None:
+def covering_offset(
+    source: Enclosure, target: Frame, u: int, periods: Sequence[arb | None]
+) -> arb_mat | None:
     """The offset of a lift on which the edge is proved to cover, or None."""
     try:
         return next((x for x in _lifts(source, target, u, periods) if covers(source, target, u, x)), None)
@@ -72,8 +76,8 @@ def _lifts(source: Enclosure, target: Frame, u: int, periods: Sequence[arb | Non
     pairs = zip(offset.entries(), periods, strict=True)
     nearest = [x if p is None else x - floor(x / p + 0.5) * p for x, p in pairs]
     yield arb_mat([[x] for x in nearest])
-    choices = []
-    for x, p, a, b in zip(nearest, periods, reach(source.derivative, u), reach(target.axes, u), strict=True):
+    choices, image = [], source.derivative if source.frame is None else source.frame * source.derivative
+    for x, p, a, b in zip(nearest, periods, reach(image, u), reach(target.axes, u), strict=True):
         turns = [0] if p is None else integers((x - a - b) / p, (x + a + b) / p)[:MAX_TRANSLATES]
         choices.append([[x - k * (ZERO if p is None else p)] for k in turns])
     yield from (arb_mat(list(rows)) for rows in islice(product(*choices), MAX_TRANSLATES))

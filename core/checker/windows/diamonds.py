@@ -21,22 +21,28 @@ def diamonds(graph: csr_array, layout: Layout, progress: Progress) -> Iterator[I
     """
     m, degrees = graph.shape[0], np.diff(graph.indptr).astype(np.int64)
     targets = graph.indices.astype(np.int64)
-    limit = layout.work + MAX_PAIRS + MAX_PAIRS_PER_EDGE * graph.nnz
+    work = 0
+
+    def charge(pairs: int) -> None:
+        nonlocal work
+        work += pairs
+        if work > MAX_PAIRS + MAX_PAIRS_PER_EDGE * graph.nnz:
+            raise Rejected(
+                "diamonds",
+                f"it needs more than the limit of {MAX_PAIRS:,} pairs of windows, and "
+                f"{MAX_PAIRS_PER_EDGE} more for each edge; use windows that overlap less",
+            )
+        progress("diamonds", work / (work + 10 * graph.nnz))  # the total is not known beforehand
+
+    layout.charge = charge
     seen: list[Integers] = []
     frontier = np.flatnonzero(degrees > 1) * (m + 1)  # each fork, paired with itself
     while len(frontier):
         first, second = np.divmod(frontier, m)
         counts = degrees[first] * degrees[second]
         ends, reached = np.cumsum(counts), [frontier[:0]]
-        limit -= int(ends[-1])
+        charge(int(ends[-1]))
         for start in range(0, ends[-1], _BATCH):
-            if layout.work > limit:
-                raise Rejected(
-                    "diamonds",
-                    f"it needs more than the limit of {MAX_PAIRS:,} pairs of windows, and "
-                    f"{MAX_PAIRS_PER_EDGE} more for each edge; use windows that overlap less",
-                )
-            progress("diamonds", layout.work / (layout.work + graph.nnz + 1))
             index = np.arange(start, min(start + _BATCH, ends[-1]))
             pair = np.searchsorted(ends, index, side="right")
             a, b = first[pair], second[pair]

@@ -19,11 +19,17 @@ class Enclosure(NamedTuple):
 
     `image` is a column that holds f(centre), on one continuous lift. `derivative` holds Df(x)·A for every x
     in the window, where column k of A is axis k. For a flow, `time` holds the time taken from every such x.
+    With a `frame` Q, it is Q·derivative that holds them: a flow's doubt lies along its image, not the axes.
     """
 
     image: arb_mat
     derivative: arb_mat
     time: arb | None = None
+    frame: arb_mat | None = None
+
+    def seen_by(self, rows: arb_mat) -> arb_mat:
+        """Holds rows·Df(x)·A. The wide factor comes last, so that it is widened only once."""
+        return (rows if self.frame is None else rows * self.frame) * self.derivative
 
 
 def centre_and_axes(window: Window) -> tuple[arb_mat, arb_mat]:

@@ -32,13 +32,15 @@ class Layout:
     def __init__(
         self, centres: Floats, axes: Floats, unstable: int, periods: Floats, magnify: Magnifier | None = None
     ) -> None:
-        self.work = 0  # pairs tested so far, counting each translate
+        self.charge: Callable[[int], None] = lambda pairs: None  # hears of work before it is done
         self._centres, self._axes, self._u = centres, axes.transpose(0, 2, 1), unstable
         self._periods, self._magnify = periods, magnify
         with np.errstate(all="ignore"):
             self._reach = np.abs(axes).sum(axis=1)
             self._size = np.abs(centres) + self._reach
-            self._thin = ~((np.abs(_inverse(self._axes)) @ self._size[..., None]).max(axis=(1, 2)) < 1 / _THIN)
+            self._thin = ~(
+                (np.abs(_inverse(self._axes)) @ self._size[..., None]).max(axis=(1, 2)) < 1 / _THIN
+            )
 
     @np.errstate(all="ignore")  # after an overflow no comparison holds, and the pair is taken to meet
     def may_meet(self, a: Integers, b: Integers) -> Flags:
@@ -58,7 +60,7 @@ class Layout:
         return meet
 
     def _apart(self, a: Integers, b: Integers, turns: Floats) -> Flags:
-        self.work += len(a)
+        self.charge(len(a))
         offsets = self._centres[b] - self._centres[a] - turns * self._periods
         errors = ROUNDING * (self._size[a] + self._size[b] + np.abs(turns * self._periods))
         apart = (np.abs(offsets) > self._reach[a] + self._reach[b] + errors + _UNDERFLOW).any(axis=1)
@@ -67,8 +69,8 @@ class Layout:
             pairs = np.concatenate([self._axes[a], self._axes[b], offsets[near, :, None]], axis=2)
             if self._magnify:
                 for k in np.flatnonzero(self._thin[a] | self._thin[b]):
+                    self.charge(_MAGNIFYING)
                     pairs[k], errors[k] = self._magnify(a[k], b[k], turns[k])
-                    self.work += _MAGNIFYING
             apart[near] = _parted(pairs, errors, self._u)
         return apart
 

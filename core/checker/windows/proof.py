@@ -107,9 +107,15 @@ class Examination:
         require_memory(len(first) * (1000 + n * (3 * n + 2) * (64 + balls.present_precision() // 8)))
         self.frames: dict[int, Frame] = {}
         self.enclosures: dict[int, Enclosure] = {}
-        self._sides = {k: (_inner(f.ends[axis][0], +1), _inner(f.ends[axis][1], -1)) for k, axis in enumerate(f.axes) if not f.periodic[axis]}
+        self._sides = {
+            k: (_inner(f.ends[axis][0], +1), _inner(f.ends[axis][1], -1))
+            for k, axis in enumerate(f.axes)
+            if not f.periodic[axis]
+        }
         self.periods = [
-            enclosing(constant(f.ends[axis][1])) - enclosing(constant(f.ends[axis][0])) if f.periodic[axis] else None
+            enclosing(constant(f.ends[axis][1])) - enclosing(constant(f.ends[axis][0]))
+            if f.periodic[axis]
+            else None
             for axis in f.axes
         ]
 
@@ -150,7 +156,10 @@ class Examination:
 
     def not_covering(self) -> Iterator[int]:
         """The places of the edges that fail."""
-        edges, known = np.array(self.original, np.int64)[self.certificate.edges], dict[tuple[int, int], bool]()
+        edges, known = (
+            np.array(self.original, np.int64)[self.certificate.edges],
+            dict[tuple[int, int], bool](),
+        )
         for k, (i, j) in enumerate(edges.tolist()):
             self.progress("covering", k / len(edges))
             if (i, j) not in known:
@@ -176,7 +185,7 @@ class Examination:
         return Layout(given.centres, given.axes, given.unstable, periods, self._magnified)
 
     def _magnified(self, i: int, j: int, turns: Floats) -> tuple[Floats, Floats]:
-        """[A | B | d] in the coordinates of window i, each row scaled to suit floats, and the rows' errors."""
+        """[A | B | d] in the coordinates of window i, with rows scaled to suit floats, and their errors."""
         a, b, n = self.frames[self.original[i]], self.frames[self.original[j]], len(turns)
         shift = [[0 if p is None else int(k) * p] for k, p in zip(turns, self.periods, strict=True)]
         offsets = (a.inverse * (b.centre - a.centre - arb_mat(shift))).entries()
@@ -194,7 +203,9 @@ def _float_period(period: arb) -> float:
     """Within two roundings of the truth, as Layout needs."""
     near = balls.guess(period)
     if not (at_most(abs(period - near), near * 2.0**-52) and 1e-100 < near < 1e100):
-        raise Rejected("windows", "a period of the domain is not known well enough; write its ends more simply")
+        raise Rejected(
+            "windows", "a period of the domain is not known well enough; write its ends more simply"
+        )
     return near
 
 
