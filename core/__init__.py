@@ -20,20 +20,20 @@ if TYPE_CHECKING:
     from core.maps.definition import Map
     from core.proof.result import Proof
     from core.search.prove import prove
-    from core.sweeps.campaign import Sweep
-    from core.sweeps.folder import Bound
+    from core.sweeps.bound import Bound
+    from core.sweeps.result import Sweep
     from core.sweeps.sweep import sweep
     from core.symbolic.shift import Shift
 
 _HOMES = {
-    "Bound": "core.sweeps.folder",
+    "Bound": "core.sweeps.bound",
     "Estimate": "core.estimation.length",
     "InputError": "core.errors",
     "Map": "core.maps.definition",
     "Proof": "core.proof.result",
     "Shift": "core.symbolic.shift",
     "Step": "core.events",
-    "Sweep": "core.sweeps.campaign",
+    "Sweep": "core.sweeps.result",
     "Verdict": "core.checker",
     "estimate": "core.estimation.length",
     "prove": "core.search.prove",

@@ -49,6 +49,7 @@ class Comparison:
 
     def to_json(self) -> dict[str, Any]:
         claim, outcome = self.claim, self.outcome
+        more = ("method", "windows", "edges", "unstable") if outcome.method == "windows" else ("method",)
         return {
             **({"name": claim.name} if claim.name else {}),
             "epsilon": list(claim.epsilon.texts),
@@ -56,7 +57,8 @@ class Comparison:
             "entropy_lower_bound": f"{outcome.entropy_lower_bound:f}",
             "reached": self.reached,
             **({"reason": outcome.reason} if outcome.reason else {}),
-            **{name: getattr(outcome, name) for name in ("verified", "depth", "enclosure", "boxes")},
+            **({"shortage": outcome.shortage} if outcome.shortage else {}),
+            **{name: getattr(outcome, name) for name in ("verified", "depth", "enclosure", "boxes", *more)},
             "seconds": round(outcome.seconds, 4),
         }
 
@@ -95,8 +97,10 @@ def recompute(
     )
     with suppress(KeyboardInterrupt), outcomes as finished:
         for index, outcome in finished:
-            if folder and outcome.certificate:
-                write_atomically(_path(folder, claims[index]), outcome.certificate)
+            path = folder and _path(folder, claims[index])
+            # What a search found before it was cut short must not replace what a whole one found.
+            if path and outcome.certificate and (outcome.final or not path.exists()):
+                write_atomically(path, outcome.certificate)
             done[index] = Comparison(claims[index], replace(outcome, certificate=None))
             if on_comparison:
                 on_comparison(done[index], len(done) / len(claims))

@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from core.errors import InputError
 from core.request import Request
-from core.resources import total_memory
+from core.resources import cores, total_memory
 from core.sweeps.local import LocalWorkers
-from core.sweeps.outcome import Outcome
+from core.sweeps.outcome import Check, Outcome
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -30,7 +30,7 @@ MAX_WORKERS = 256
 _BYTES_PER_WORKER = 500_000_000  # before it proves anything, with room to compile
 _CONNECT_SECONDS = 10
 _TASKS_PER_THREAD = 3  # one running, and enough behind it that no worker waits for the network
-_KILLED = "it killed every worker that tried it, most likely by using up the memory; lower the box budget"
+_KILLED = "it killed every worker that tried it, most likely by using up the memory; use fewer workers"
 
 
 class ClusterLost(ConnectionError):
@@ -55,7 +55,7 @@ class Cluster:
     def run(
         self,
         pending: deque[Item],
-        request_of: Callable[[Item], Request],
+        task_of: Callable[[Item], Request | Check],
         *,
         verify: bool = False,
         on_notice: Callable[[str], None] | None = None,
@@ -63,12 +63,12 @@ class Cluster:
     ) -> closing[Generator[tuple[Item, Outcome], None, None]]:
         """A context that yields (item, outcome) pairs as they finish. The caller may add to `pending`."""
         notice, stop = on_notice or (lambda message: None), cancel or threading.Event()
-        return closing(self._outcomes(pending, request_of, verify, notice, stop))
+        return closing(self._outcomes(pending, task_of, verify, notice, stop))
 
     def _outcomes(
         self,
         pending: deque[Item],
-        request_of: Callable[[Item], Request],
+        task_of: Callable[[Item], Request | Check],
         verify: bool,
         notice: Callable[[str], None],
         cancel: threading.Event,
@@ -77,7 +77,7 @@ class Cluster:
             return
         with ExitStack() as stack:
             stack.enter_context(_quiet_dask())
-            local, count = None, self.workers or min(_cores(), _most_workers())
+            local, count = None, self.workers or min(cores(), _most_workers())
             if self.scheduler is None:
                 local = stack.enter_context(LocalWorkers(count))
                 local.start()
@@ -90,7 +90,7 @@ class Cluster:
                     local.revive()
                 while pending and batch.has_room():
                     item = pending.popleft()
-                    batch.submit(item, request_of(item))
+                    batch.submit(item, task_of(item))
                 yield from batch.collect(0.1)
             yield from batch.collect(0)
 
@@ -123,10 +123,10 @@ class _Batch:
         # With no workers one task still goes out, since that is what makes an adaptive cluster start some.
         return len(self.running) < max(1, _TASKS_PER_THREAD * self._threads)
 
-    def submit(self, item: Any, request: Request) -> None:
+    def submit(self, item: Any, task: Request | Check) -> None:
         with self._connection():
             future = self._client.submit(
-                _prove, _Parcel(request), self._neighbours, self._verify, self._topic, pure=False
+                _perform, _Parcel(task), self._neighbours, self._verify, self._topic, pure=False
             )
         self.running[future] = item
         future.add_done_callback(self._arrivals.put)
@@ -154,7 +154,7 @@ class _Batch:
             except TimeoutError:
                 self._fetch_seconds *= 2  # in case the network is merely slow
             except KilledWorker:
-                return Outcome(reason=_KILLED)
+                return Outcome(reason=_KILLED, shortage="memory")
         future.add_done_callback(self._arrivals.put)
         return None
 
@@ -171,16 +171,16 @@ class _Batch:
 
 
 class _Parcel:
-    """Keeps dask from taking a request apart, as it does any dataclass."""
+    """Keeps dask from taking a task apart, as it does any dataclass."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, task: Request | Check) -> None:
+        self.task = task
 
 
-def _prove(parcel: _Parcel, neighbours: int, verify: bool, topic: str) -> Outcome:
+def _perform(parcel: _Parcel, neighbours: int, verify: bool, topic: str) -> Outcome:
     from core.sweeps import worker  # only workers pay for loading the compiled code
 
-    return worker.prove(parcel.request, neighbours, verify, topic)
+    return worker.perform(parcel.task, neighbours, verify, topic)
 
 
 def _connect(address: str) -> Client:
@@ -206,12 +206,6 @@ def _quiet_dask() -> Iterator[None]:
     finally:
         for logger, level in zip(loggers, levels, strict=True):
             logger.setLevel(level)
-
-
-def _cores() -> int:
-    from dask.system import CPU_COUNT  # it respects affinity and container limits
-
-    return CPU_COUNT
 
 
 def _most_workers() -> int:

@@ -2,60 +2,40 @@
 
 Bounds are read from the certificates alone. The journal only saves repeating work, and bounds.csv is
 only ever written. So a kill at any moment, or an edit of either file, loses no bound and raises none.
+A certificate that is found in the folder is `unchecked` until the checker has accepted it.
 """
 
 from __future__ import annotations
 
 import bisect
-import csv
-import io
+import itertools
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import locket
 
+from core import certificates
 from core.arithmetic.exact import Interval, exact
-from core.certificate import Certificate
 from core.errors import InputError
 from core.files import PathLike, check_writable, decode_text, read_bytes, write_atomically
+from core.limits import MAX_CERTIFICATE_BYTES
 from core.maps.definition import Map
+from core.sweeps.bound import Bound, details_in, to_csv
+from core.sweeps.family import is_member, same_family
 from core.sweeps.intervals import contains, halves, union
-from core.sweeps.outcome import Outcome
-from core.sweeps.table import COLUMNS
+from core.sweeps.outcome import Check, Outcome, details_of
 
 BOUNDS, JOURNAL = "bounds.csv", "journal.jsonl"
 _FORMAT = "horseshoe-sweep/1"
 _MAX_JOURNAL_BYTES = 200_000_000
 _DAMAGE = (ValueError, TypeError, KeyError, AttributeError, RecursionError)  # what a mangled line can raise
-
-
-@dataclass(frozen=True)
-class Bound:
-    """What a sweep has for one interval.
-
-    Attributes
-    ----------
-    interval
-        Of the swept parameter. Its ends `low` and `high` are Fractions, and it prints as "0.7:0.701".
-    entropy_lower_bound, reason
-        The certificate's claim. For a gap it is 0, and the reason says why.
-    certificate, depth, enclosure, boxes
-        The certificate's file, and what it holds. None for a gap.
-    """
-
-    interval: Interval
-    entropy_lower_bound: Decimal
-    certificate: Path | None = None
-    depth: int | None = None
-    enclosure: str | None = None
-    boxes: int | None = None
-    reason: str | None = None
 
 
 def make_folder(path: PathLike) -> Path:
@@ -69,33 +49,12 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def same_family(first: Map, second: Map, parameter: str) -> bool:
-    """Whether two maps differ in nothing but this parameter."""
-    try:
-        return first.with_parameters({parameter: second.parameters[parameter]}) == second
-    except (KeyError, InputError):
-        return False
-
-
 def certificate_name(parameter: str, interval: Interval) -> str:
     return "_".join([parameter[:8], *interval.texts]) + ".json.gz"
 
 
-def to_csv(parameter: str, rows: Iterable[Bound]) -> bytes:
-    """The contents of bounds.csv. Its first three columns keep their names whatever the parameter is."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*COLUMNS, "parameter", "depth", "enclosure", "boxes", "certificate", "note"])
-    for row in rows:
-        name = row.certificate.name if row.certificate else ""
-        name = name if name[:1].isalnum() or not name else f"./{name}"  # a spreadsheet would run "=…"
-        size, note = (row.depth, row.enclosure, row.boxes), row.reason and f"gap: {row.reason}"
-        writer.writerow([*row.interval.texts, f"{row.entropy_lower_bound:f}", parameter, *size, name, note])
-    return text.getvalue().encode(errors="replace")
-
-
 class Folder:
-    """The results for one family of maps, in which only `parameter` varies. Certificates are not checked."""
+    """The results for one family of maps, in which only `parameter` varies."""
 
     def __init__(self, path: PathLike, map: Map, parameter: str) -> None:
         self.path, self.map, self.parameter = Path(path), map, parameter
@@ -104,6 +63,8 @@ class Folder:
         self.unreadable: list[str] = []
         self._tried: dict[tuple[Interval, str], Fraction] = {}  # the bound that each search gave
         self._seen: set[Interval] = set()
+        self._answered: set[Interval] = set()  # those on which some search has run to its end
+        self._found: dict[Interval, list[tuple[Bound, Map]]] = {}  # the unchecked files, the best last
         self._has_journal = False
 
     @classmethod
@@ -159,25 +120,50 @@ class Folder:
             half in self.proved or (half in self._seen and self.is_split(half)) for half in halves(interval)
         )
 
-    def record(self, interval: Interval, search: str, outcome: Outcome, final: bool) -> None:
-        """Keep an outcome, unless the folder has a better one. A failure that is `final` is a gap."""
+    def was_cut_short(self, interval: Interval) -> bool:
+        """Whether the interval has been tried, but never to the end."""
+        return interval in self._seen and interval not in self._answered
+
+    def record(self, interval: Interval, search: str, outcome: Outcome, last: bool) -> None:
+        """Keep an outcome, unless the folder has a better one. A failure that is the `last` try is a gap."""
         bound, old = outcome.entropy_lower_bound, self.proved.get(interval)
+        details: dict[str, Any] = {name: value or None for name, value in details_of(outcome).items()}
         entry = {
             "interval": str(interval),
-            "search": "" if outcome.accident else search,
+            "search": search if outcome.final else "",
             "bound": f"{bound:f}",
+            "final": outcome.final,
+            **{name: value for name, value in details.items() if bound and value},
         }
-        if final and not bound:
-            entry["gap"] = str(outcome.reason)
+        if not bound:
+            entry["gap" if last else "reason"] = str(outcome.reason)
         self._append(entry)  # first, so that every certificate is in the journal
         self._note(entry)
-        if outcome.certificate and (old is None or bound > old.entropy_lower_bound):
+        if outcome.certificate and (old is None or _improves(bound, old)):
             target = self.path / certificate_name(self.parameter, interval)
             if target.exists() and (old is None or old.certificate != target):
-                target.replace(f"{target}.old")  # it is not what its name says, but may be worth something
+                _set_aside(target, "old")  # it is not what its name says, but may be worth something
             write_atomically(target, outcome.certificate)
-            size = (outcome.depth, outcome.enclosure, outcome.boxes)
-            self.proved[interval] = Bound(interval, bound, target, *size)
+            self.proved[interval] = Bound(interval, bound, target, **details)
+
+    def check_for(self, interval: Interval) -> Check:
+        """What the checker must accept before the interval's unchecked bound counts as proved."""
+        row, map = self._found[interval][-1]
+        data = b""  # if the file has gone, the check fails and says so
+        with suppress(InputError):
+            data = read_bytes(str(row.certificate), MAX_CERTIFICATE_BYTES)
+        return Check(data, map, row.entropy_lower_bound, row.entropy_per_time_lower_bound)
+
+    def accept(self, interval: Interval) -> None:
+        self.proved[interval] = replace(self.proved[interval], unchecked=False)
+
+    def reject(self, interval: Interval) -> Path:
+        """Set the interval's certificate aside, and fall back on its next best. Returns the new name."""
+        row, _ = self._found[interval].pop()
+        del self.proved[interval]
+        if self._found[interval]:
+            self.proved[interval] = self._found[interval][-1][0]
+        return _set_aside(Path(str(row.certificate)), "rejected")
 
     def rows(self) -> tuple[Bound, ...]:
         """Every certificate, and every gap that was not later split or covered, in order."""
@@ -191,7 +177,7 @@ class Folder:
         return tuple(sorted(rows, key=lambda row: (float(row.interval.low), row.interval)))
 
     def write_bounds(self) -> None:
-        if self._has_journal or self.proved:
+        if self._has_journal or self.proved or self._found:
             write_atomically(self.path / BOUNDS, to_csv(self.parameter, self.rows()))
 
     def _read(self) -> None:
@@ -200,7 +186,8 @@ class Folder:
             self._has_journal = True
             if heading[1] != self.parameter:
                 raise InputError(f"{self.path} holds a sweep over {heading[1]}; choose another folder")
-            self._interval_of(heading[0])
+            if not same_family(self.map, heading[0], self.parameter):
+                raise self._foreign(heading[0])
             for line in lines[1:]:
                 with suppress(*_DAMAGE):
                     self._note(json.loads(line))
@@ -210,36 +197,51 @@ class Folder:
 
     def _adopt(self, path: Path) -> None:
         try:
-            certificate = Certificate.load(path)
+            certificate = certificates.load(path)
         except InputError:
             self.unreadable.append(path.name)
             return
-        interval, claim = self._interval_of(certificate.map), certificate.entropy_lower_bound
-        old = self.proved.get(interval)
-        if exact(claim) > (old.entropy_lower_bound if old else 0):
-            size = (certificate.depth, certificate.enclosure, certificate.boxes)
-            self.proved[interval] = Bound(interval, Decimal(claim), path, *size)
+        if not is_member(self.map, certificate.map, self.parameter):
+            raise self._foreign(certificate.map)
+        interval, claim = certificate.map.parameters[self.parameter], certificate.entropy_lower_bound
+        if exact(claim) > 0:
+            row = Bound(interval, Decimal(claim), path, unchecked=True, **details_in(certificate))
+            found = self._found.setdefault(interval, [])
+            bisect.insort_left(found, (row, certificate.map), key=lambda each: each[0].entropy_lower_bound)
+            self.proved[interval] = found[-1][0]
 
-    def _interval_of(self, found: Map) -> Interval:
-        """Where a map lies in the family. Raises InputError if it is no member."""
-        if not same_family(self.map, found, self.parameter):
-            raise InputError(f"{self.path} holds results for another map, {found}; choose another folder")
-        return found.parameters[self.parameter]
+    def _foreign(self, found: Map) -> InputError:
+        return InputError(f"{self.path} holds results for another map, {found}; choose another folder")
 
-    def _note(self, entry: dict[str, str]) -> None:
-        interval = Interval.parse(entry["interval"])
-        self._tried[interval, entry["search"]] = exact(entry["bound"])
+    def _note(self, entry: dict[str, Any]) -> None:
+        interval, bound = Interval.parse(entry["interval"]), exact(entry["bound"])
+        # Version 0.1 did not write whether a failure was for lack of memory or time, so any may have been.
+        final = entry.get("final", bound > 0) is True
+        if final:
+            self._tried[interval, entry["search"]] = bound
+            self._answered.add(interval)
         self._seen.add(interval)
         if "gap" in entry:
-            self.gaps[interval] = Bound(interval, Decimal(0), reason=str(entry["gap"]))
+            self.gaps[interval] = Bound(interval, Decimal(0), reason=str(entry["gap"]), provisional=not final)
 
-    def _append(self, entry: dict[str, str]) -> None:
+    def _append(self, entry: dict[str, Any]) -> None:
         if not self._has_journal:  # only now, so that a false start does not reserve the folder for its map
             heading = {"format": _FORMAT, "map": self.map.to_json(), "parameter": self.parameter}
             write_atomically(self.path / JOURNAL, json.dumps(heading).encode())
             self._has_journal = True
         with open(self.path / JOURNAL, "ab") as file:
-            file.write(b"\n" + json.dumps(entry).encode())  # the line end comes first, to close a torn line
+            line = json.dumps(entry, default="{:f}".format)
+            file.write(f"\n{line}".encode())  # the line end comes first, to close a torn line
+
+
+def _improves(bound: Decimal, old: Bound) -> bool:
+    return bound > old.entropy_lower_bound or (bound == old.entropy_lower_bound and old.unchecked)
+
+
+def _set_aside(path: Path, mark: str) -> Path:
+    """Rename a file so that nothing reads it as a certificate, and overwrite none."""
+    names = (Path(f"{path}.{mark}{number or ''}") for number in itertools.count())
+    return path.replace(next(name for name in names if not name.exists()))
 
 
 def _journal(folder: Path) -> list[str]:

@@ -14,10 +14,11 @@ from core.files import PathLike
 from core.maps.builtin import check_known
 from core.maps.definition import Map
 from core.request import Request, resolve_map
-from core.sweeps.campaign import DEFAULT_PARTS, Campaign, Sweep, read_min_width
+from core.sweeps.campaign import DEFAULT_PARTS, Campaign, read_min_width
 from core.sweeps.cluster import Cluster
 from core.sweeps.folder import Folder
 from core.sweeps.intervals import MAX_INTERVALS, tile
+from core.sweeps.result import Sweep
 from core.sweeps.table import load_table
 
 
@@ -31,6 +32,8 @@ def sweep(
     parameters: Mapping[str, IntervalLike] | None = None,
     over: str | None = None,
     min_width: Number | None = None,
+    check: bool = True,
+    method: str | None = None,
     effort: str = "quick",
     skeleton: str | None = None,
     depth: int | None = None,
@@ -51,8 +54,8 @@ def sweep(
     epsilon, map, parameters
         As for `prove`. The swept parameter's interval is the whole range, such as "0.7:2".
     out
-        The folder for the certificates and bounds.csv. What it holds already is kept and not repeated.
-        Those certificates count at their claims: only `verify` checks them.
+        The folder for the certificates and bounds.csv. What it holds already is kept and not repeated,
+        but for work that an error or a lack of memory or time cut short.
     step, intervals
         One of them: the width that tiles the range, or the intervals themselves, or a CSV file of them.
     over
@@ -60,7 +63,10 @@ def sweep(
     min_width
         An interval that proves nothing is halved while the halves are at least this wide: by default,
         a sixteenth of the interval. What still fails is a gap.
-    effort, skeleton, depth, enclosure, max_period, max_boxes, time_limit
+    check
+        Whether the checker goes over the certificates that the folder already has.
+        One that it rejects is proved again. Without this they are `unchecked`, and do not count as proved.
+    method, effort, skeleton, depth, enclosure, max_period, max_boxes, time_limit
         As for `prove`, for each interval. By default the workers on a machine share its free memory.
     workers, scheduler
         How many local processes to use, or the address of a dask scheduler whose workers to use.
@@ -83,6 +89,7 @@ def sweep(
     family, parameter, wanted = plan(epsilon, map, parameters, over, step, intervals)
     request = Request(
         family,
+        method=method,
         effort=effort,
         skeleton=skeleton,
         depth=depth,
@@ -99,25 +106,32 @@ def sweep(
         emit(Step("notice", "", message))
 
     with Folder(out, family, parameter).claimed() as folder:
-        campaign = Campaign(folder, request, wanted, min_width)
+        campaign = Campaign(folder, request, wanted, min_width, check)
         for name in folder.unreadable:
             notice(f"{name} is no readable certificate, so it is left out.")
         if done := len(campaign.state().bounds):
-            notice(f"Resuming: {done:,} finished, {len(campaign.pending):,} to go.")
-        if campaign.pending:
+            notice(f"Resuming: {done:,} finished, {campaign.to_prove:,} to go.")
+        if campaign.checking:
+            notice(f"Certificates in the folder that the checker will go over: {len(campaign.checking):,}.")
+        if campaign.to_prove:
             floor = f"1/{DEFAULT_PARTS} of its width" if min_width is None else f"a width of {min_width}"
             notice(f"An interval that proves nothing is halved, down to {floor}.")
         progress("Starting the workers", float(campaign.fraction_done))
-        outcomes = cluster.run(campaign.pending, campaign.request_for, on_notice=notice, cancel=cancel)
+        outcomes = cluster.run(campaign.pending, campaign.task_for, on_notice=notice, cancel=cancel)
         with suppress(KeyboardInterrupt), outcomes as finished:
             for interval, outcome in finished:
-                row, where = campaign.settle(interval, outcome), f"{parameter} {interval}"
-                if row is None:
+                where = f"{parameter} {interval}"
+                if interval in campaign.checking:
+                    if trouble := campaign.judge(interval, outcome):
+                        notice(trouble)
+                    message = f"{where}: {'not accepted' if trouble else 'checked'}"
+                elif (row := campaign.settle(interval, outcome)) is None:
                     message = f"{where}: nothing proved, so it is halved"
                 else:
                     message = f"{where}: " + (
                         f"a gap: {row.reason}" if row.reason else f"h ≥ {row.entropy_lower_bound:f}"
                     )
+                    message += " is claimed, unchecked" if row.unchecked else ""
                     emit(Step("interval", "", message, depth=row.depth, boxes=row.boxes or 0, result=row))
                 progress(message, float(campaign.fraction_done))
         return campaign.state()

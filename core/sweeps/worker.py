@@ -1,4 +1,4 @@
-"""What runs on a dask worker: one request, from its share of the memory to its certificate."""
+"""What runs on a dask worker: one proof or one check, within its share of the machine."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import locket
@@ -14,18 +15,20 @@ import platformdirs
 from distributed import Worker, get_worker
 from numba.core import event
 
-from core.certificate import Certificate
+from core import certificates
+from core.errors import InputError
 from core.events import Step
-from core.request import Request, default_budget
-from core.resources import free_memory
+from core.request import Request
+from core.resources import Share, sharing
 from core.search.prove import run
-from core.sweeps.outcome import Outcome
+from core.sweeps.bound import details_in
+from core.sweeps.outcome import Check, Outcome
 
 _LONGEST_COMPILATION = 120  # seconds; after that, whoever holds the lock is taken to be stuck
 
 
-def prove(request: Request, neighbours: int, verify: bool, topic: str) -> Outcome:
-    """Run a request beside `neighbours` - 1 others on this machine. Notices are posted under `topic`."""
+def perform(task: Request | Check, neighbours: int, verify: bool, topic: str) -> Outcome:
+    """Run a task beside `neighbours` - 1 others on this machine. Notices are posted under `topic`."""
     worker = get_worker()
     _take_turns_compiling()
 
@@ -34,30 +37,40 @@ def prove(request: Request, neighbours: int, verify: bool, topic: str) -> Outcom
             worker.log_event(topic, step.message)
 
     try:
-        request = replace(request, max_boxes=request.max_boxes or _share_of_budget(worker, neighbours))
-        with _abandonment(worker) as cancel:
-            outcome = Outcome.of(run(request, on_step, cancel))
-        return _verified(outcome) if verify else outcome
-    except Exception as error:  # one request's trouble must not end a batch of thousands
-        return Outcome(reason=f"an error stopped the proof ({type(error).__name__}: {error})", accident=True)
+        with _abandonment(worker) as cancel, sharing(Share(neighbours, cores_only=True)):
+            if isinstance(task, Check):
+                return judge(task, cancel)
+            with sharing(Share(neighbours, worker.state.nthreads, worker.memory_manager.memory_limit)):
+                proof = run(task, on_step, cancel)
+            outcome, map = Outcome.of(proof), proof.map
+            del proof  # the checker needs its memory
+            if not (verify and outcome.certificate):
+                return outcome
+            claims = outcome.entropy_lower_bound, outcome.entropy_per_time_lower_bound
+            verdict = judge(Check(outcome.certificate, map, *claims), cancel)
+            return replace(outcome, verified=True) if verdict.verified else verdict
+    except MemoryError:
+        return Outcome(reason="memory ran out; use fewer workers or a larger machine", shortage="memory")
+    except Exception as error:  # one task's trouble must not end a batch of thousands
+        return Outcome(reason=f"an error stopped the work ({type(error).__name__}: {error})", accident=True)
 
 
-def _verified(outcome: Outcome) -> Outcome:
+def judge(check: Check, cancel: threading.Event | None = None) -> Outcome:
+    """The checker's verdict. Raises InputError if it cannot give one."""
     from core.checker import verify
 
-    if outcome.certificate is None:
-        return outcome
-    verdict = verify(Certificate.from_bytes(outcome.certificate))
-    if verdict.accepted:
-        return replace(outcome, verified=True)
-    return Outcome(reason=f"the checker rejects the certificate: {verdict.reason}")
+    def stop_if_cancelled(step: str, fraction: float) -> None:
+        if cancel and cancel.is_set():
+            raise InterruptedError("the task was cancelled")
 
-
-def _share_of_budget(worker: Worker, neighbours: int) -> int:
-    share = 1 / neighbours
-    if limit := worker.memory_manager.memory_limit:  # a batch system may grant far less than is free
-        share = min(share, limit / worker.state.nthreads / free_memory())
-    return max(1, int(default_budget() * share))
+    certificate = certificates.from_bytes(check.certificate)
+    per_time = details_in(certificate).get("entropy_per_time_lower_bound")
+    if check != Check(check.certificate, certificate.map, Decimal(certificate.entropy_lower_bound), per_time):
+        raise InputError("the certificate has changed since it was listed")
+    verdict = verify(certificate, on_progress=stop_if_cancelled)
+    if not verdict.accepted:
+        return Outcome(reason=f"the checker rejects the certificate: {verdict.reason}")
+    return Outcome(check.entropy_lower_bound, verified=True)
 
 
 @contextmanager

@@ -26,7 +26,7 @@ def setting(map: Map) -> list[tuple[str, str]]:
 
 def coverage(maps: Sequence[Map]) -> str:
     """A sentence on the parameters that these maps cover together, so that a missing one is noticed."""
-    from core.sweeps.folder import same_family
+    from core.sweeps.family import same_family
     from core.sweeps.intervals import union
 
     first = maps[0]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from explorer.cli import options
 from explorer.cli.options import option
 from explorer.cli.output import Status, counted, show, show_json, show_table, suggest_verifying, tell
@@ -32,6 +34,10 @@ def sweep(
         str | None,
         option("--min-width", "WIDTH", "Halve a failing interval down to this. By default 1/16 of it."),
     ] = None,
+    no_check: Annotated[
+        bool, typer.Option("--no-check", help="List the folder's certificates as unchecked, to save time.")
+    ] = False,
+    method: options.Method = None,
     effort: options.Effort = "quick",
     time_limit: options.TimeLimit = None,
     max_boxes: options.MaxBoxes = None,
@@ -45,7 +51,8 @@ def sweep(
 ) -> Status:
     """Prove a bound on every interval of a parameter's range.
 
-    Stop it at any time: the same command resumes. The exit status is 1 if a gap remains.
+    Stop it at any time: the same command resumes. The checker then goes over what the folder holds.
+    The exit status is 1 if a gap or an unchecked certificate remains.
 
     \b
     horseshoe sweep --epsilon 1.98:2 --step 0.005 --out near-2
@@ -63,6 +70,8 @@ def sweep(
             parameters=options.parameters_of(param),
             over=over,
             min_width=min_width,
+            check=not no_check,
+            method=method,
             effort=effort,
             skeleton=skeleton,
             depth=depth,
@@ -83,17 +92,19 @@ def sweep(
     if not result.complete:
         tell("Interrupted. Every finished interval is saved, and the same command resumes.")
         return Status.INTERRUPTED
+    if again := sum(gap.provisional for gap in result.gaps):
+        tell(f"The same command tries {counted(again, 'gap')} again, where the work was cut short.")
     if len(result.bounds) > len(result.gaps):
         suggest_verifying("Check the certificates with", out)
-    return Status.of(not result.gaps)
+    return Status.of(not (result.gaps or result.unchecked))
 
 
 def _summarise(result: Sweep) -> None:
-    gaps, proved = result.gaps, len(result.bounds) - len(result.gaps)
-    show(f"Theorem. {result}" if proved else str(result))
+    gaps, certificates = result.gaps, len(result.bounds) - len(result.gaps)
+    show(f"Theorem. {result}" if result.proved else str(result))
     if result.bounds:
         table = result.folder / "bounds.csv"
-        show(f"{counted(proved, 'certificate')} and {counted(len(gaps), 'gap')} are listed in {table}")
+        show(f"{counted(certificates, 'certificate')} and {counted(len(gaps), 'gap')} are listed in {table}")
     if gaps:
         show_table((f"gap {bracketed(gap.interval)}", gap.reason) for gap in gaps[:_GAPS_SHOWN])
     if len(gaps) > _GAPS_SHOWN:

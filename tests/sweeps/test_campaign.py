@@ -8,7 +8,7 @@ import pytest
 
 from core import InputError, Map
 from core.arithmetic.exact import Interval
-from core.certificate import Certificate
+from core.certificates import Certificate
 from core.request import Request
 from core.sweeps.campaign import Campaign
 from core.sweeps.folder import Folder
@@ -67,13 +67,14 @@ def test_a_failure_is_halved_and_what_still_fails_is_a_gap(tmp_path):
     assert [(str(gap.interval), gap.reason) for gap in state.gaps] == [("1:1.125", "too wide")]
     assert state.entropy_lower_bound == 0
     assert "in [1.125, 2] is at least 0.3" in str(state)
-    assert run(tmp_path, bound_of, min_width="0.1") == (state, [])
+    again, tried = run(tmp_path, bound_of, min_width="0.1")
+    assert (tried, again.gaps, len(again.unchecked)) == ([], state.gaps, 3)
 
     # Finer splitting or another search goes back to the gap alone, and the rows still tile the range.
     assert run(tmp_path, bound_of, min_width="0.05")[1] == ["1:1.0625", "1.0625:1.125"]
     assert [row[:2] for row in table(tmp_path)[:2]] == [("1", "1.0625"), ("1.0625", "1.125")]
     state, _ = run(tmp_path, lambda _: "0.1", depth=9)
-    assert (state.gaps, state.entropy_lower_bound) == ((), Decimal("0.1"))
+    assert (state.gaps, min(row.entropy_lower_bound for row in state.bounds)) == ((), Decimal("0.1"))
     assert all(left[1] == right[0] for left, right in pairwise(table(tmp_path)))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from core.arithmetic.exact import Interval
 from core.request import Request
-from core.sweeps.folder import Bound
+from core.sweeps.bound import Bound
 from core.sweeps.intervals import contains
 
 KAM_THRESHOLD = 0.971635  # Greene's numerical value: the last invariant circle round the cylinder breaks here

@@ -19,7 +19,8 @@ from core.files import read_bytes
 from core.jobs.queue import Ticket, Work
 from core.limits import MAX_CERTIFICATE_BYTES
 from core.request import Request
-from core.sweeps.folder import same_family, to_csv
+from core.sweeps.bound import to_csv
+from core.sweeps.family import same_family
 from core.sweeps.intervals import tile
 from explorer.state import Visitor, explain
 from explorer.views.entropy import shelf, work

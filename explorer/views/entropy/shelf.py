@@ -15,7 +15,9 @@ from core.certificate import Certificate
 from core.errors import InputError
 from core.events import Monitor
 from core.maps.definition import Map
-from core.sweeps.folder import JOURNAL, Bound, Folder, same_family
+from core.sweeps.bound import Bound
+from core.sweeps.family import same_family
+from core.sweeps.folder import JOURNAL, Folder
 from core.sweeps.table import read_table
 from explorer.state import name_of
 from explorer.views.entropy.marks import Mark
