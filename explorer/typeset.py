@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from core.maps.definition import Map
-from core.maps.formula import FUNCTIONS, Node
+from core.maps.format1 import FUNCTIONS
+from core.maps.formula import Node
 
 _GREEK = ("alpha", "beta", "gamma", "delta", "kappa", "lambda", "mu", "nu", "omega", "sigma", "tau", "theta")
 _BINDING = {"add": 1, "sub": 1, "neg": 2, "mul": 2, "div": 3, "pow": 4}

@@ -11,7 +11,7 @@ from core import Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, decode, distinct, encode
 from core.events import Monitor
-from core.maps.formula import FUNCTIONS
+from core.maps.format1 import FUNCTIONS
 from core.proof.pipeline import attempt
 from core.skeleton.skeleton import Skeleton
 

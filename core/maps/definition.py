@@ -1,37 +1,43 @@
-"""What a map is: two formulas, exact parameters and a domain. Plain data, with no compiled code."""
+"""What a system is: formulas, exact parameters and a domain. Plain data, with no compiled code."""
 
 from __future__ import annotations
 
 import os
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
-from core.arithmetic.exact import Interval, IntervalLike, decimal_text
+from core.arithmetic.exact import Interval, IntervalLike, Number
 from core.errors import InputError
 from core.files import PathLike, read_bytes
-from core.limits import MAX_MAP_FILE_BYTES, MAX_NAME_LENGTH, MAX_PARAMETERS
+from core.limits import MAX_MAP_FILE_BYTES
+from core.maps import format1, wording
 from core.maps.builtin import HENON_DEFAULTS, PARAMETERS, builtin_fields, check_known, examples
-from core.maps.descent import check_descent
-from core.maps.formula import NAME, RESERVED, Node, parse
-from core.maps.mapfile import fields_of, read_toml, write_toml
+from core.maps.mapfile import read_toml, write_toml
+from core.maps.names import clean_title, resolve
+from core.maps.node import JUMPS, Node, names_in, number, walk
+from core.maps.offers import OFFERS, Offers
+from core.maps.reading import Reader, Reading, Section
+from core.maps.source import Source, fields_of, layout_from, layout_of
+from core.maps.values import Parameters, read_interval
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Map:
-    """A family of maps (x, y) → (x', y'), one for each choice of parameters in their intervals.
+    """A family of maps or flows in 1 to 8 variables, one for each choice of parameters in their intervals.
 
     Every way of making one validates it, and raises InputError if it is malformed. Only `builtin` says
     that a map is built in; any other map named "standard" or "henon" has " (custom)" added to its name.
+    Two maps are equal if they mean the same, however their formulas are spelt.
 
     Attributes
     ----------
     x, y
-        The formulas for x' and y', in the old x and y.
+        The first two of the `formulas`. With one variable, y is empty.
     parameters, domain
-        An interval for each parameter's name, and one for each axis. The ends `low` and `high` are Fractions.
+        An interval for each parameter's name, and one for each variable. The ends `low` and `high` are
+        Fractions. Where an end of the domain is no decimal, as with 2π, they are only near it.
     periodic
         Whether each axis is a circle.
 
@@ -47,68 +53,178 @@ class Map:
     x: str
     y: str
     parameters: Mapping[str, Interval]
-    domain: tuple[Interval, Interval]
-    periodic: tuple[bool, bool]
+    domain: tuple[Interval, ...]
+    periodic: tuple[bool, ...]
     builtin: Literal["standard", "henon"] | None = None
+    _source: Source = field(default=Source(), repr=False)
+    _reading: Reading = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
+        source, size = self._source, self.dimension
+        if self.builtin is not None and (self.builtin not in list(PARAMETERS) or self.name != self.builtin):
+            raise InputError("a built-in map is named standard or henon; use Map.from_formulas for any other")
+        if not isinstance(self.domain, list | tuple) or len(self.domain) != size:
+            raise InputError("the domain must be a range for each variable, such as [(-2, 2), (-1, 1)]")
+        if not isinstance(self.periodic, list | tuple) or list(map(type, self.periodic)) != [bool] * size:
+            raise InputError("periodic must be true or false for each axis, such as [true, false]")
+        if any(flag for flag, v in zip(self.periodic, self.variables, strict=True) if v in source.unbounded):
+            raise InputError('a periodic variable needs its range; give it in the domain, as in [0, "2*pi"]')
+        name, parameters = clean_title(self.name), Parameters(self.parameters)
+        domain = [
+            read_interval(s, f"the domain of {v}") for v, s in zip(self.variables, self.domain, strict=True)
+        ]
+        reading = Reader(source, self.formulas, parameters).read(domain, self.periodic)
         clean = {
-            "name": _name(self.name, self.builtin),
-            "x": _formula(self.x, "x"),
-            "y": _formula(self.y, "y"),
-            "parameters": _Parameters(self.parameters),
-            "domain": _domain(self.domain),
-            "periodic": _periodic(self.periodic),
+            "name": f"{name} (custom)" if self.builtin is None and name.lower() in PARAMETERS else name,
+            "x": " ".join(self.x.split()),
+            "y": " ".join(self.y.split()),
+            "parameters": parameters,
+            "domain": reading.domain,
+            "periodic": tuple(self.periodic),
+            "_reading": reading,
         }
         for key, value in clean.items():
             object.__setattr__(self, key, value)
         if self.builtin is not None:
-            fixed = builtin_fields(self.builtin, self.parameters)
+            fixed = builtin_fields(self.builtin, self.parameters) | {"_source": Source()}
             if any(getattr(self, key) != value for key, value in fixed.items()):
                 raise InputError(f"this is not the built-in {self.builtin} map; use Map.from_formulas")
-        check_descent(self.trees, self.parameters, self.domain, self.periodic)
 
     def __reduce__(self) -> tuple[type[Map], tuple[Any, ...]]:
-        return Map, (
+        fields = self.name, self.x, self.y, dict(self.parameters), self.domain, self.periodic
+        return Map, (*fields, self.builtin, self._source)
+
+    @cached_property
+    def _meaning(self) -> tuple[object, ...]:
+        space = self.variables, self.ends, self.periodic, self._source.unbounded
+        return (
             self.name,
-            self.x,
-            self.y,
-            dict(self.parameters),
-            self.domain,
-            self.periodic,
             self.builtin,
+            self.kind,
+            self.trees,
+            self.parameters,
+            space,
+            self.period,
+            self.section,
         )
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Map) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
+
     def __str__(self) -> str:
-        """The map as a theorem names it. Any that is not built in shows its formulas."""
-        titles = {"standard": "the standard map", "henon": "the Hénon map"}
-        name = "" if self.name == "map" else f' "{self.name}"'
-        spelt = f"the map{name} of the {self.space}, (x, y) → ({self.x}, {self.y})"
-        title = titles[self.builtin] if self.builtin else spelt
-        values = [
-            f"{name} in [{', '.join(value.texts)}]" if value.width else f"{name} = {value}"
-            for name, value in self.parameters.items()
-        ]
-        return f"{title} with {', '.join(values)}" if values else title
+        """The map as a theorem names it. Any that is not built in shows its formulas, as they were parsed."""
+        subject = self.offers.title or wording.subject(self.name, self._source, self._reading, self.periodic)
+        return subject + wording.conditions(self.parameters, self._source, self._reading)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The variables' names, in the order of the axes. The equation x'' = … has two, x and x'."""
+        return self._source.variables
+
+    @property
+    def dimension(self) -> int:
+        """The number of variables."""
+        return len(self.variables)
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        """For each variable, the text of its new value, or for a flow that of its derivative in t."""
+        return (self.x, self.y, *self._source.further)[: self.dimension]
+
+    @property
+    def kind(self) -> Literal["map", "flow"]:
+        """Whether the formulas give the next point or the velocity."""
+        return self._source.kind
+
+    @property
+    def domain_given(self) -> bool:
+        """False if some variable has no range yet. `domain` then has [-1, 1] in its place."""
+        return not self._source.unbounded
+
+    @property
+    def unbounded(self) -> tuple[str, ...]:
+        """The variables that have no range yet. Not public."""
+        return self._source.unbounded
+
+    @property
+    def intermediates(self) -> dict[str, str]:
+        """The text of each intermediate variable. Not public."""
+        return dict(self._source.intermediates)
+
+    @property
+    def constants(self) -> dict[str, str]:
+        """The text of each parameter that is a formula, such as 8/3. `parameters` omits it. Not public."""
+        return dict(self._source.constants)
+
+    @property
+    def written(self) -> Mapping[str, Node]:
+        """Each constant, intermediate and formula as parsed, with y' as the key of y's. Not public."""
+        return self._reading.written
+
+    @property
+    def trees(self) -> tuple[Node, ...]:
+        """Each variable's formula in the variables and `parameters` alone, as a lift. Not public."""
+        return self._reading.trees
+
+    @property
+    def ends(self) -> tuple[tuple[Node, Node], ...]:
+        """The exact ends of the domain, as formulas of numbers, ordered in floats. Not public."""
+        return self._reading.ends
+
+    @property
+    def period(self) -> Node | None:
+        """The time for which a forced flow is followed, as a formula of numbers. Not public."""
+        return self._reading.period
+
+    @property
+    def section(self) -> Section | None:
+        """The plane to which a flow returns. Not public."""
+        return self._reading.section
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The variables that are coordinates of the map: all but the section's. Not public."""
+        return tuple(axis for axis in range(self.dimension) if not self.section or axis != self.section.axis)
+
+    @cached_property
+    def has_jumps(self) -> bool:
+        """Whether a formula may be discontinuous. Not public."""
+        return any(node.op in JUMPS for node in walk(self.trees))
+
+    @property
+    def offers(self) -> Offers:
+        """What is known about the map besides its formulas. Not public."""
+        return OFFERS[self.builtin]
 
     @property
     def space(self) -> str:
-        """Where the map acts, in words. The same formulas elsewhere have another entropy. Not public."""
-        axes = zip("xy", self.domain, self.periodic, strict=True)
-        circles = [f"{axis} mod {decimal_text(side.width)}" for axis, side, periodic in axes if periodic]
-        name = ("plane", "cylinder", "torus")[len(circles)]
-        return f"{name} ({', '.join(circles)})" if circles else name
+        """Where the map acts, in words. Not public."""
+        return wording.space(self._source, self._reading, self.periodic)
+
+    @property
+    def fits_format_1(self) -> bool:
+        """Whether `to_json` gives a layout that the first certificate format can hold. Not public."""
+        return self._format_1 is not None
 
     @cached_property
-    def trees(self) -> tuple[Node, Node]:
-        """The syntax trees of the formulas for x' and y'. Not public."""
-        return self._tree("x"), self._tree("y")
-
-    def _tree(self, axis: str) -> Node:
-        try:
-            return parse(getattr(self, axis), self.parameters)
-        except InputError as error:
-            raise InputError(f"in the formula for {axis}, {error}") from None
+    def _format_1(self) -> dict[str, Any] | None:
+        decimals = self.ends == tuple((number(side.low), number(side.high)) for side in self.domain)
+        plane = self.kind == "map" and self.variables == ("x", "y") and self.domain_given and decimals
+        if not (plane and self._reading.general and all(map(format1.NAME.fullmatch, self.parameters))):
+            return None
+        x, y = (
+            format1.formula(*pair, self.parameters) for pair in zip(self.formulas, self.trees, strict=True)
+        )
+        if (
+            x is None
+            or y is None
+            or not format1.descends(self.trees, self.parameters, self.domain, self.periodic)
+        ):
+            return None
+        return {"x": x, "y": y}
 
     @classmethod
     def standard(cls, epsilon: IntervalLike) -> Map:
@@ -122,7 +238,7 @@ class Map:
 
     @classmethod
     def _builtin(cls, name: Any, parameters: Mapping[str, IntervalLike]) -> Map:
-        values = _Parameters(parameters)
+        values = Parameters(parameters)
         return cls(name=name, parameters=values, builtin=name, **builtin_fields(name, values))
 
     @classmethod
@@ -137,7 +253,62 @@ class Map:
         name: str = "map",
     ) -> Map:
         """The map whose new x and y are these formulas in the old ones. `domain` is the two axes' ranges."""
-        return cls(name, x, y, _Parameters(parameters or {}), _domain(domain), _periodic(periodic))
+        if not isinstance(domain, list | tuple) or len(domain) != 2:
+            raise InputError("the domain must be a range for x and a range for y, such as [(-2, 2), (-1, 1)]")
+        sides = {"x": domain[0], "y": domain[1], "periodic": periodic}
+        return cls._from_layout(
+            {"name": name, "x": x, "y": y, "parameters": parameters or {}, "domain": sides}, {}
+        )
+
+    @classmethod
+    def from_equations(
+        cls,
+        equations: Mapping[str, str],
+        *,
+        parameters: Mapping[str, IntervalLike] | None = None,
+        domain: Mapping[str, IntervalLike] | None = None,
+        periodic: Sequence[str] = (),
+        name: str = "map",
+    ) -> Map:
+        """The map whose `equations` give each variable's new value, by name.
+
+        `domain` has each variable's range, and any other equation is an intermediate variable. With no
+        domain, every equation is a variable's, and a proof finds one. `periodic` names the angles.
+
+        >>> str(Map.from_equations({"x": "r x (1 - x)"}, parameters={"r": 4}, domain={"x": (0, 1)}))
+        'the map of the interval [0, 1], x → r*x*(1 - x) with r = 4'
+        """
+        return cls._from_layout(layout_from(equations, parameters, domain, periodic) | {"name": name}, {})
+
+    @classmethod
+    def flow(
+        cls,
+        equations: Mapping[str, str],
+        *,
+        parameters: Mapping[str, IntervalLike] | None = None,
+        domain: Mapping[str, IntervalLike] | None = None,
+        periodic: Sequence[str] = (),
+        period: Number | None = None,
+        section: str | None = None,
+        direction: Literal["up", "down"] | None = None,
+        name: str = "map",
+    ) -> Map:
+        """The flow whose `equations` give each variable's derivative in t, or under "x''" its second.
+
+        A forced flow has a `period`, such as "2*pi". Any other may have a `section`, such as "z = 27", which
+        is crossed in this `direction`. The other arguments are those of `from_equations`.
+
+        >>> Map.flow({"x''": "x - x^3 - x'/4 + 0.3 cos(t)"}, period="2*pi").variables
+        ('x', "x'")
+        """
+        settings = {
+            "name": name,
+            "kind": "flow",
+            "period": period,
+            "section": section,
+            "direction": direction,
+        }
+        return cls._from_layout(layout_from(equations, parameters, domain, periodic) | settings, {})
 
     @classmethod
     def load(cls, name_or_path: PathLike, parameters: Mapping[str, IntervalLike] | None = None) -> Map:
@@ -158,22 +329,51 @@ class Map:
         try:
             return cls.from_toml(data, given)
         except InputError as error:
-            raise InputError(f"{source}: {error}") from None
+            error.args = (f"{source}: {error}",)
+            raise
 
     @classmethod
     def from_toml(cls, data: str | bytes, parameters: Mapping[str, IntervalLike] | None = None) -> Map:
         """The map in the contents of a map file. `parameters` override its own, or supply missing ones."""
-        fields, given = fields_of(read_toml(data)), parameters or {}
-        own = _Parameters(fields["parameters"])
-        fields["parameters"] = {**own, **given}
-        loaded = cls(**fields)
-        used = [name for name in NAME.findall(f"{loaded.x} {loaded.y}") if name in given]
-        check_known(given, tuple(dict.fromkeys([*own, *used])))
-        return loaded
+        return cls._from_layout(read_toml(data), parameters or {})
+
+    @classmethod
+    def _from_layout(cls, layout: Mapping[str, Any], given: Mapping[str, IntervalLike]) -> Map:
+        own = list(layout["parameters"]) if isinstance(layout.get("parameters"), Mapping) else []
+        given = {resolve(str(name), own) or name: value for name, value in given.items()}
+        loaded = cls(**fields_of(layout, given))
+        check_known(
+            given, tuple(dict.fromkeys([*own, *(name for name in loaded._reading.used if name in given)]))
+        )
+        return loaded if loaded.domain_given else loaded._on_circles()
+
+    def _on_circles(self) -> Map:
+        """A variable that has no range, and whose formula is mod(…, m), has the range [0, m], as a circle."""
+        ranges = {
+            name: ["0", str(tree.args[1])]
+            for name in self.unbounded
+            if self.kind == "map"
+            and (tree := self.written[f"{name}'"]).op == "mod"
+            and set(names_in(tree.args[1:])) <= {*self.parameters, *self.constants}
+        }
+        for circles in (list(ranges), []) if ranges else ():  # intervals, if the map does not descend
+            try:
+                return self._with_ranges(ranges, circles)
+            except InputError:
+                continue
+        return self
+
+    def _with_ranges(self, ranges: Mapping[str, Any], circles: Sequence[str] = ()) -> Map:
+        layout = layout_of(self)
+        sides = {**layout.get("domain", {}), **ranges}
+        layout["domain"] = {name: sides[name] for name in self.variables if name in sides}
+        flags = zip(self.variables, self.periodic, strict=True)
+        layout["domain"]["periodic"] = [flag or name in circles for name, flag in flags]
+        return Map(**fields_of(layout, {}))
 
     def to_toml(self) -> str:
         """A map file with these formulas, parameters and domain."""
-        return write_toml(self._layout())
+        return write_toml(layout_of(self))
 
     @classmethod
     def from_json(cls, layout: object) -> Map:
@@ -188,7 +388,7 @@ class Map:
             raise InputError(
                 f"the map {str(name)[:40]!r} is not built in; name {known}, or give its formulas"
             )
-        loaded = cls(**fields_of(layout))
+        loaded = cls._from_layout(layout, {})
         if name == "henon" and tuple(loaded.parameters) == PARAMETERS["henon"]:
             henon = cls.henon(**loaded.parameters)
             if replace(henon, builtin=None) == loaded:
@@ -196,93 +396,34 @@ class Map:
         return loaded
 
     def to_json(self) -> dict[str, Any]:
-        """A certificate's "map" field: the whole definition, unless this is the standard map."""
-        layout = self._layout()
-        return {key: layout[key] for key in ("name", "parameters")} if self.builtin == "standard" else layout
+        """A certificate's "map" field: the whole definition, unless this is the standard map.
 
-    def _layout(self) -> dict[str, Any]:
-        x, y = (list(side.texts) for side in self.domain)
-        return {
-            "name": self.name,
-            "x": self.x,
-            "y": self.y,
-            "parameters": {name: list(value.texts) for name, value in self.parameters.items()},
-            "domain": {"x": x, "y": y, "periodic": list(self.periodic)},
-        }
+        If the first format can state the map, this is in its layout, with intermediates written out.
+        """
+        plain = self._format_1 and replace(self, _source=Source(), **self._format_1)
+        layout = layout_of(plain or self)
+        return {key: layout[key] for key in ("name", "parameters")} if self.builtin == "standard" else layout
 
     def with_parameters(self, parameters: Mapping[str, IntervalLike]) -> Map:
         """The same map with some parameters changed. The domain of the built-in Hénon map follows them."""
-        check_known(parameters, tuple(self.parameters))
-        merged = _Parameters({**self.parameters, **parameters})
-        return self._builtin(self.builtin, merged) if self.builtin else replace(self, parameters=merged)
+        own = (*self.parameters, *self.constants)
+        given = {resolve(str(name), own) or name: value for name, value in parameters.items()}
+        check_known(given, own)
+        if self.builtin:
+            return self._builtin(self.builtin, {**self.parameters, **given})
+        return Map(**fields_of(layout_of(self), given))
 
+    def with_domain(self, domain: Sequence[IntervalLike]) -> Map:
+        """The same formulas on another `domain`, with a range for each variable. Periodic axes keep theirs."""
+        if len(domain) != self.dimension:
+            raise InputError(f"the domain must have a range for each of {', '.join(self.variables)}")
+        rows = zip(self.variables, domain, self.domain, self.periodic, strict=True)
+        changed = {
+            v: new for v, new, old, circle in rows if not circle and (new != old or v in self.unbounded)
+        }
+        return self._with_ranges(changed) if changed else self
 
-class _Parameters(Mapping[str, Interval]):
-    """Validated parameters in the order of their names. They cannot change, so a Map can be hashed."""
-
-    def __init__(self, given: object) -> None:
-        if not isinstance(given, Mapping) or len(given) > MAX_PARAMETERS:
-            raise InputError(f"the parameters must be a table of at most {MAX_PARAMETERS} names and values")
-        for name in given:
-            if not isinstance(name, str) or not NAME.fullmatch(name) or len(name) > MAX_NAME_LENGTH:
-                raise InputError(f"{str(name)[:40]!r} cannot name a parameter; use a short word, such as k2")
-            if name in RESERVED:
-                raise InputError(f"{name} cannot name a parameter, as formulas already use it; rename it")
-        self._values = {name: _interval(given[name], name) for name in sorted(given)}
-
-    def __getitem__(self, name: str) -> Interval:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._values.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._values)
-
-
-def _interval(value: Any, what: str) -> Interval:
-    try:
-        return Interval.parse(value, what)
-    except InputError:
-        raise
-    except (ValueError, RecursionError):  # too long or too deep even to print
-        raise InputError(f"{what} is no ordinary number; write a decimal such as 0.5") from None
-
-
-def _name(name: object, builtin: object) -> str:
-    if builtin is not None and (builtin not in list(PARAMETERS) or name != builtin):
-        raise InputError("a built-in map is named standard or henon; use Map.from_formulas for any other")
-    text = unicodedata.normalize("NFC", " ".join(name.split())) if isinstance(name, str) else ""
-    unjoined = text.replace("\u200c", "").replace("\u200d", "")  # Persian and emoji need these two
-    if not unjoined or len(text) > MAX_NAME_LENGTH or not unjoined.isprintable():
-        raise InputError(f"the map's name must be text of 1 to {MAX_NAME_LENGTH} printable characters")
-    return f"{text} (custom)" if builtin is None and text.lower() in PARAMETERS else text
-
-
-def _formula(text: object, axis: str) -> str:
-    if not isinstance(text, str):
-        raise InputError(f'the formula for {axis} is not text; put it in quotes, as in {axis} = "1 - x^2"')
-    return " ".join(text.split())
-
-
-def _domain(domain: object) -> tuple[Interval, Interval]:
-    if not isinstance(domain, list | tuple) or len(domain) != 2:
-        raise InputError("the domain must be a range for x and a range for y, such as [(-2, 2), (-1, 1)]")
-    x, y = (_interval(side, f"the domain of {axis}") for axis, side in zip("xy", domain, strict=True))
-    if not x.width or not y.width:
-        raise InputError(
-            f"the domain of {'y' if x.width else 'x'} has zero width; give two ends, such as [-2, 2]"
-        )
-    return x, y
-
-
-def _periodic(flags: object) -> tuple[bool, bool]:
-    if not isinstance(flags, list | tuple) or [type(flag) for flag in flags] != [bool, bool]:
-        raise InputError("periodic must be true or false for each axis, such as [true, false]")
-    return flags[0], flags[1]
+    def with_section(self, axis: int, level: Node | Number, direction: int) -> Map:
+        """The flow's first return to where variable number `axis` is `level`, in `direction` ±1."""
+        section, way = f"{self.variables[axis]} = {level}", "up" if direction > 0 else "down"
+        return replace(self, _source=replace(self._source, section=section, direction=way))

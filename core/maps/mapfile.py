@@ -1,4 +1,4 @@
-"""The layout of a map's definition, which a TOML map file and a certificate's "map" field share."""
+"""Map files as people save them: TOML, in any usual encoding, perhaps still inside a Markdown fence."""
 
 from __future__ import annotations
 
@@ -14,6 +14,11 @@ from core.limits import MAX_MAP_FILE_BYTES
 
 # A run of accented letters, a character of UTF-8, or a byte that Windows-1252 lacks.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+_FENCE = re.compile(r"\A(\s*)(```+|~~~+)[ \t]*\w*[ \t]*$|^[ \t]*(?:```+|~~~+)\s*\Z", re.MULTILINE)
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+# A key such as θ, x'' or dx/dt, which TOML wants in quotes.
+_LOOSE_KEY = re.compile(r"""^([ \t]*)([^\s"'#=\[.][^\s"#=.]{0,99})(?=[ \t]*=)""", re.MULTILINE)
+_DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
 def read_toml(data: str | bytes) -> dict[str, Any]:
@@ -27,16 +32,28 @@ def read_toml(data: str | bytes) -> dict[str, Any]:
         raise InputError("the map file is empty; give it formulas x and y and a domain")
     if isinstance(data, bytes):
         _check_code_page(data)
+    text = _FENCE.sub(lambda fence: fence[1] or "", text)
     try:
-        return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
+        try:
+            return _tables(text)
+        except tomllib.TOMLDecodeError:
+            return _tables(_LOOSE_KEY.sub(lambda line: line[1] + _key(line[2]), text))
     except tomllib.TOMLDecodeError as error:
         cure = (
-            "put formulas in straight quotes, write numbers as decimals with a point (angles in turns, "
-            "not with pi), and true and false in lower case"
+            'put formulas in straight quotes ("2*pi" too), write numbers as decimals with a point, '
+            "and true and false in lower case"
         )
+        if re.search(r"^\s*(```|~~~)", text, re.MULTILINE):
+            cure = "keep only what is inside the Markdown fence (```)"
+        elif "\\" in text:
+            cure = "put a formula that has a backslash in single quotes"
         raise InputError(f"the map file is not valid TOML: {str(error)[:120]}; {cure}") from None
     except (ValueError, RecursionError):
         raise InputError("the map file has an endless number or list; shorten it") from None
+
+
+def _tables(text: str) -> dict[str, Any]:
+    return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
 
 
 def _check_code_page(data: bytes) -> None:
@@ -49,46 +66,24 @@ def _check_code_page(data: bytes) -> None:
 
 
 def write_toml(layout: Mapping[str, Any]) -> str:
-    def quoted(text: str) -> str:
-        return json.dumps(text, ensure_ascii=False)
-
-    def numbers(low: str, high: str) -> str:
-        return low if low == high else f"[{low}, {high}]"
-
-    domain = layout["domain"]
-    lines = [f"{key} = {quoted(layout[key])}" for key in ("name", "x", "y")]
-    lines += ["", "[parameters]"]
-    for name, ends in layout["parameters"].items():
-        lines.append(f"{name if name.isascii() else quoted(name)} = {numbers(*ends)}")
-    lines += ["", "[domain]", *(f"{axis} = {numbers(*domain[axis])}" for axis in "xy")]
-    return "\n".join([*lines, f"periodic = {json.dumps(domain['periodic'])}", ""])
+    tables = {key: layout[key] for key in ("parameters", "domain") if key in layout}
+    lines = [f"{_key(key)} = {_quoted(value)}" for key, value in layout.items() if key not in tables]
+    for title, table in tables.items():
+        lines += ["", f"[{title}]", *(f"{_key(key)} = {_values(value)}" for key, value in table.items())]
+    return "\n".join([*lines, ""])
 
 
-def fields_of(layout: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `Map`, from a layout that must have the right keys and no others."""
-    _check_keys(layout, "the map", required=("x", "y", "domain"), optional=("name", "parameters"))
-    domain = layout["domain"]
-    _check_keys(domain, "the domain", required=("x", "y"), optional=("periodic",))
-    return {
-        "name": layout.get("name", "map"),
-        "x": layout["x"],
-        "y": layout["y"],
-        "parameters": layout.get("parameters", {}),
-        "domain": (domain["x"], domain["y"]),
-        "periodic": domain.get("periodic", (False, False)),
-    }
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _check_keys(table: object, what: str, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
-    keys = ", ".join(required + optional)
-    if not isinstance(table, Mapping):
-        raise InputError(f"{what} is not a table; give it the keys {keys}")
-    for key in table:
-        if key not in required + optional:  # a misspelt "periodic" would silently change the space
-            raise InputError(f"{what} has the unknown key {str(key)[:40]!r}; its keys are {keys}")
-    for key in required:
-        if key not in table:
-            example = (
-                "a formula in quotes" if what == "the map" and key != "domain" else "x = [-2, 2], y = [-2, 2]"
-            )
-            raise InputError(f"{what} has no {key}; add it, as {example}")
+def _key(key: str) -> str:
+    return key if _BARE_KEY.fullmatch(key) else _quoted(key)
+
+
+def _values(value: str | list[str] | list[bool]) -> str:
+    """A formula, a list of flags, or the two ends of a range, which are one number if they are equal."""
+    if isinstance(value, str) or isinstance(value[0], bool):
+        return _quoted(value)
+    low, high = (end if _DECIMAL.fullmatch(str(end)) else _quoted(end) for end in value)
+    return str(low) if low == high else f"[{low}, {high}]"

@@ -17,6 +17,8 @@ SHARED = {
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
     *("core.maps.formula", "core.maps.mapfile"),
+    *(f"core.maps.{name}" for name in ("constants", "format1", "functions", "names", "node", "offers")),
+    *(f"core.maps.{name}" for name in ("reading", "scope", "source", "tokens", "values", "wording")),
 }
 SOURCE = Path(core.__file__).parent
 
