@@ -7,13 +7,14 @@ import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-from core.maps.node import Node, walk
+from core.maps.node import PI, Node, number, walk
 
 Monomial = frozenset[tuple[int, int]]  # pairs (symbol, non-zero power); symbol 0 is π
 Constant = dict[Monomial, Fraction]  # the terms with a non-zero coefficient
 _UNIT: Monomial = frozenset()
 HALF_TURN: Constant = {frozenset({(0, 1)}): Fraction(1)}
 _MOST_TERMS, _MOST_BITS = 16, 4096  # nested powers would otherwise grow without limit
+_SIMPLE_DIGITS = 45  # a simplified constant is short enough to be read back
 
 
 def rational(number: Fraction | int) -> Constant:
@@ -71,6 +72,24 @@ class Constants:
             found = None if varies or len(args) < len(node.args) else self._of(node, args)
             self._values[node] = None if self.only_pi and symbols(found or {}) - {0} else found
         return self._values[node]
+
+    def simplest(self, tree: Node) -> Node:
+        """A constant as a decimal, a fraction, or one of those times π, if it is plainly that."""
+        parts = [self.value(part) for part in walk([tree])]
+        value = parts[-1]
+        if value is None or any(symbols(part or {}) - {0} for part in parts):
+            return tree
+        for unit, factor in ((rational(1), None), (HALF_TURN, PI)):
+            size = as_rational(self.times(value, self.power(unit, -1)))
+            if size is not None and abs(size.numerator) * size.denominator < 10**_SIMPLE_DIGITS:
+                decimal = not factor and 10**_SIMPLE_DIGITS % size.denominator == 0
+                top = number(size if decimal else size.numerator)
+                if factor:
+                    top = {1: PI, -1: Node("neg", (PI,))}.get(size.numerator, Node("mul", (top, PI)))
+                return (
+                    top if decimal or size.denominator == 1 else Node("div", (top, number(size.denominator)))
+                )
+        return tree
 
     def _of(self, node: Node, args: list[Constant]) -> Constant:
         value: Constant | None = None

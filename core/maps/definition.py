@@ -414,7 +414,7 @@ class Map:
         return Map(**fields_of(layout_of(self), given))
 
     def with_domain(self, domain: Sequence[IntervalLike]) -> Map:
-        """The same formulas on another `domain`, with a range for each variable. Periodic axes keep theirs."""
+        """The same formulas on another `domain`, with a range for each variable. Circles keep theirs."""
         if len(domain) != self.dimension:
             raise InputError(f"the domain must have a range for each of {', '.join(self.variables)}")
         rows = zip(self.variables, domain, self.domain, self.periodic, strict=True)

@@ -1,4 +1,4 @@
-"""From the texts of a system to its trees: parsing, substitution, and the proofs that periods are respected."""
+"""From the texts of a system to its trees: parsing, substitution, and the proofs about periods."""
 
 from __future__ import annotations
 
@@ -6,10 +6,9 @@ import graphlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
-from core.arithmetic.exact import Interval, decimal_text
+from core.arithmetic.exact import Interval
 from core.errors import InputError
 from core.limits import MAX_EXPONENT, MAX_JUMPS, MAX_OPERATIONS, MAX_TREE_HEIGHT
 from core.maps.constants import Constant, Constants, approximate, as_rational
@@ -130,17 +129,17 @@ class Reader:
         )
         if math.isnan(approximate(tree)):
             raise InputError(f"{role} {key} is {brief(tree)}, which is undefined or too large; correct it")
-        return tree
+        return self.constants.simplest(tree)
 
     def read(self, domain: Sequence[Interval], periodic: Sequence[bool]) -> Reading:
-        source, sides = self.source, []
-        for name, side in zip(source.variables, domain, strict=True):
-            texts = dict(source.ends).get(name) or side.texts
-            sides.append([self._end(self.constant(text, name, "the domain of"), name) for text in texts])
-        ends = tuple((low[0], high[0]) for low, high in sides)
-        near = tuple(
-            _range(low[1], high[1], name) for (low, high), name in zip(sides, source.variables, strict=True)
+        source, formulas = self.source, dict(self.source.ends)
+        ends = tuple(
+            (self.constant(texts[0], name, "the domain of"), self.constant(texts[1], name, "the domain of"))
+            if (texts := formulas.get(name))
+            else (number(side.low), number(side.high))
+            for name, side in zip(source.variables, domain, strict=True)
         )
+        near = tuple(map(_range, ends, source.variables))
         widths = [
             (high if low is ZERO else Node("sub", (high, low))) if circle else None
             for (low, high), circle in zip(ends, periodic, strict=True)
@@ -155,15 +154,6 @@ class Reader:
         period, section = self._clock(trees)
         return Reading(self.written, trees, ends, near, period, section, self.general, tuple(self.used))
 
-    def _end(self, tree: Node, name: str) -> tuple[Node, Fraction]:
-        """An end and the decimal nearest to it. One that is a decimal, such as 1/2, is written as one."""
-        exact = as_rational(self.constants.value(tree))
-        if exact is not None and 10**40 % exact.denominator == 0 and not _has_symbols(tree, self.constants):
-            return number(read_interval(exact, f"the domain of {name}").low), exact
-        if tree.op == "number" or (tree.op == "neg" and tree.args[0].op == "number"):
-            return tree, exact or Fraction(0)
-        return tree, read_interval(repr(approximate(tree)), f"the domain of {name}").low
-
     def _check_period(
         self, trees: Sequence[Node], periods: Sequence[Constant | None], moved: Node, width: Node
     ) -> None:
@@ -171,7 +161,7 @@ class Reader:
         found = obstacle(trees, periods, moved, step, self.constants)
         if found is None:
             return
-        name, length = self.source.variables[found.axis], period_text(width, self.constants)
+        name, length = self.source.variables[found.axis], str(self.constants.simplest(width))
         wanted = "move by whole periods" if periods[found.axis] else "keep its value"
         cause = (
             f"{brief(found.part)} may not repeat"
@@ -241,23 +231,16 @@ class Reader:
         )
 
 
-def period_text(width: Node, constants: Constants) -> str:
-    """The length of a periodic axis, simplified if it is a decimal or a decimal times π."""
-    for unit, suffix in ((number(1), ""), (Node("pi"), "*pi")):
-        size = as_rational(constants.value(Node("div", (width, unit))))
-        if size is not None and 10**100 % size.denominator == 0:
-            return "pi" if suffix and size == 1 else decimal_text(size) + suffix
-    return str(width)
-
-
-def _has_symbols(tree: Node, constants: Constants) -> bool:
-    return any(as_rational(constants.value(part)) is None for part in walk([tree]))
-
-
-def _range(low: Fraction, high: Fraction, name: str) -> Interval:
-    if low == high:
+def _range(ends: tuple[Node, Node], name: str) -> Interval:
+    """The range itself if its ends are decimals, and otherwise the nearest floats."""
+    texts = [
+        str(end) if (end.args[0] if end.op == "neg" else end).op == "number" else approximate(end)
+        for end in ends
+    ]
+    side = read_interval(texts, f"the domain of {name}")
+    if not side.width:
         raise InputError(f"the domain of {name} has zero width; give two ends, such as [-2, 2]")
-    return read_interval((low, high), f"the domain of {name}")
+    return side
 
 
 def _parsed(text: object, scope: Scope, key: str, role: str = "the formula for") -> Node:

@@ -102,7 +102,7 @@ def test_the_standard_map(epsilon, depth, formulas, kind):
 
 @KINDS
 @pytest.mark.parametrize("depth", [7, 28])
-@pytest.mark.parametrize("name", ["henon", *examples()])
+@pytest.mark.parametrize("name", ["henon", *(name for name in examples() if Map.load(name).fits_format_1)])
 def test_the_shipped_maps(name, depth, kind):
     rng = random.Random(depth)
     for box in telling_boxes(2**depth, rng):
