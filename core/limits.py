@@ -28,3 +28,7 @@ MAX_WINDOW_DIGITS = 2000  # decimal places from the highest digit of any window'
 MAX_WINDOW_WORK = 800_000_000  # windows × variables² × those places, which the checker's memory follows
 MAX_TRANSLATES = 256  # by whole periods, tried for one edge or one pair of windows
 MAX_PAIRS, MAX_PAIRS_PER_EDGE = 3_000_000, 300  # the search for diamonds may visit the sum of these two
+
+MAX_FLOW_WINDOWS = 50_000
+MAX_FLOW_STEPS = 1500  # that the checker tries on one window, for one period or one return
+MAX_FLOW_WORK = 300_000  # those steps × (operations in the field and its two derivatives + variables³)
