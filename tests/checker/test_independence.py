@@ -10,7 +10,7 @@ import core
 # docs/mathematics.md lists these as trusted. None holds an enclosure, homology or an automaton.
 SHARED = {
     *("core", "core.assets", "core.certificate", "core.errors", "core.files", "core.limits"),
-    "core.resources",
+    *("core.processes", "core.resources"),
     "core.theorem",
     *("core.certificates", "core.certificates.boxes", "core.certificates.document"),
     *("core.certificates.scanner", "core.certificates.windows"),

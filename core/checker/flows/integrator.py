@@ -99,13 +99,14 @@ class _Pace:
         self._length, self._longest, self._tolerance, self._allowed = length, 0.0, tolerance, allowed
 
     def step(self, start: Start, attempt: Callable[[Start, float], Step], watch: Watch | None = None) -> Step:
-        """The first of ever shorter attempts that is valid and accurate. `length` is then what it was given."""
+        """The first of ever shorter attempts that is valid and accurate. It was given `length`."""
         fault = Undefined("the solutions may blow up, or the window is too large")
         while self._length > _STALLED * self._longest:
             if self.tried >= self._allowed:
                 cause = "it may never return to the section" if watch else "the period is too long"
                 raise Undefined(
-                    f"an orbit needs more than the limit of {self._allowed:,} steps: {cause}, or the equation is stiff"
+                    f"an orbit needs more than the limit of {self._allowed:,} steps: {cause}, "
+                    "or the equation is stiff"
                 )
             self.tried += 1
             try:

@@ -103,7 +103,7 @@ def _split(balls: list[arb]) -> tuple[list[arb], arb_mat]:
 
 
 def _frame_along(axes: arb_mat) -> tuple[arb_mat, arb_mat]:
-    """A nearly orthogonal matrix whose columns follow the axes, and its inverse. Any matrix would be sound."""
+    """A nearly orthogonal matrix whose columns follow the axes, and its inverse. Any would be sound."""
     n = axes.nrows()
     guessed = np.array([guess(x) for x in axes.entries()]).reshape(n, -1)
     rotation = np.linalg.qr(guessed, "complete")[0]

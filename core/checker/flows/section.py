@@ -102,7 +102,7 @@ class Watch:
         return high
 
     def landing(self, start: Start) -> tuple[Jet, arb]:
-        """The map that slides a set which straddles the section onto it along the flow, and the time taken."""
+        """The map that slides a set across the section onto it, along the flow, and the times taken."""
         plane, copy = self._plane, self.arriving
         assert copy is not None
         a = plane.axis

@@ -1,6 +1,6 @@
 """Taylor coefficients in time of a solution, and of its first two derivatives by its starting point.
 
-The coefficients for a box hold those of the solution through each of its points. They are NaN unless the field
+The coefficients for a box hold those of the solution through each point. They are NaN unless the field
 is smooth on the box. A second derivative is an n × m² matrix, whose column j·m + k is for directions j and k.
 """
 
@@ -63,7 +63,7 @@ def _convolve(left: Sequence[arb_mat], right: Sequence[arb_mat]) -> arb_mat:
 
 
 class Expander:
-    """Finds a field's series. It keeps the coefficients of every term as scratch, so one thread may use it."""
+    """Finds a field's series. It keeps every term's coefficients as scratch, so it serves one thread."""
 
     def __init__(self, field: Field) -> None:
         self._field = field

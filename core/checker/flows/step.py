@@ -103,7 +103,7 @@ class Step:
 
     def slack(self, tolerance: float) -> float:
         """About how many times longer the step could be, with remainders that are small enough."""
-        p, r, q = ORDERS
+        p, r, _ = ORDERS
         h, size = guess(self._longest), _largest(self.start.image.offsets.entries())
         allowed = (
             tolerance,
