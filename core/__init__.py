@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from core.checker import Verdict, verify
     from core.errors import InputError
-    from core.estimation.length import Estimate, estimate
+    from core.estimation.estimate import Estimate, estimate
     from core.events import Step
     from core.maps.definition import Map
     from core.proof.result import Proof
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Bound": "core.sweeps.bound",
-    "Estimate": "core.estimation.length",
+    "Estimate": "core.estimation.estimate",
     "InputError": "core.errors",
     "Map": "core.maps.definition",
     "Proof": "core.proof.result",
@@ -35,7 +35,7 @@ _HOMES = {
     "Step": "core.events",
     "Sweep": "core.sweeps.result",
     "Verdict": "core.checker",
-    "estimate": "core.estimation.length",
+    "estimate": "core.estimation.estimate",
     "prove": "core.search.prove",
     "sweep": "core.sweeps.sweep",
     "verify": "core.checker",

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import copy
+import math
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -29,7 +31,8 @@ class Step:
     stage
         An attempt at a proof passes through "skeleton", "growth", "index-pair", "index-map", "symbols"
         and "bound", or ends at "failed". "best" follows an attempt that beats all before it, and "search"
-        each round that adds excursions. "compiling" comes once, if kernels must be compiled. The paper's
+        each round that adds excursions. "windows" reports the search for windows, and "setting" a domain or
+        section that was chosen. "compiling" comes once, if kernels must be compiled. The paper's
         other algorithms have stages of their own, and so have `sweep` and `estimate`.
     line
         Which part of the stage's algorithm ran.
@@ -40,8 +43,8 @@ class Step:
     added, removed, reset
         The keys of the boxes that changed, at `depth`. With `reset`, the set is emptied first.
     result
-        What the stage produced, on its last step. For "bound" and "best" it is the `Proof`, and for
-        "search" the number of the round. The types of the other stages' results are not public.
+        What the stage produced, on its last step. For "bound" and "best" it is the `Proof`, for "search"
+        the number of the round, and for "setting" the new `Map`. The types of the other stages' results are not public.
     seconds
         Wall time since the run began, without compilation.
     """
@@ -110,6 +113,21 @@ class Monitor:
             raise Cancelled
         if self.time_limit is not None and self.clock.seconds > self.time_limit:
             raise OutOfTime(f"the time limit of {self.time_limit:g} s ran out; allow more time")
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.time_limit or math.inf) - self.clock.seconds
+
+    @contextmanager
+    def for_part_of_the_time(self, share: float) -> Iterator[None]:
+        """Inside, the time limit falls when this share of the time left has passed."""
+        limit = self.time_limit
+        if limit is not None:
+            self.time_limit = limit - (1 - share) * self.seconds_left
+        try:
+            yield
+        finally:
+            self.time_limit = limit
 
     def emit(self, stage: str, line: str, message: str, **details: Any) -> None:
         if self.on_step:

@@ -97,10 +97,27 @@ class Request:
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, int | float) and 0 < limit < math.inf):
             raise InputError(f"the time limit is {limit!r}; give a positive number of seconds")
-        if self.skeleton and SKELETONS[self.skeleton] and self.map.builtin != "standard":
+        self._check_method()
+        if self.skeleton and SKELETONS[self.skeleton] and not self.knows_orbits:
             general = ", ".join(name for name, standard in SKELETONS.items() if not standard)
             raise InputError(f"the {self.skeleton} skeleton is for the standard map; choose one of {general}")
         self._check_variants()
+
+    def _check_method(self) -> None:
+        if not self.map_suits_boxes and (self.method == "boxes" or self.has_box_options):
+            what = (
+                "a flow"
+                if self.map.kind == "flow"
+                else f"a map of {self.map.dimension} variable" + "s" * (self.map.dimension > 1)
+            )
+            raise InputError(
+                f"boxes serve maps of two variables, and this is {what}; leave out the method, "
+                "and the skeleton, depth, enclosure and periods, which are for boxes"
+            )
+        if self.method == "windows" and self.has_box_options:
+            raise InputError(
+                "the skeleton, depth, enclosure and periods are for boxes; leave them out, or choose that method"
+            )
 
     def _check_variants(self) -> None:
         """The options of Algorithms 2 and 5, which mean nothing to other skeletons."""
@@ -112,7 +129,7 @@ class Request:
         constant = self.action_constant
         if (self.weights or constant is not None) and self.skeleton not in ("connections", "periodic"):
             raise InputError("weights are for the connections and periodic skeletons; choose one of them")
-        if (self.weights == "action" or constant is not None) and self.map.builtin != "standard":
+        if (self.weights == "action" or constant is not None) and not self.knows_orbits:
             raise InputError("the action is known for the standard map only; use unit weights")
         if constant is not None:
             if self.weights == "unit":
@@ -139,6 +156,20 @@ class Request:
     @property
     def budget(self) -> int:
         return self.max_boxes or default_budget()
+
+    @property
+    def map_suits_boxes(self) -> bool:
+        return self.map.kind == "map" and self.map.dimension == 2
+
+    @property
+    def has_box_options(self) -> bool:
+        """Whether it sets anything that only boxes have. A budget only limits them."""
+        return any((self.skeleton, self.depth, self.enclosure, self.max_period, self.extra_period))
+
+    @property
+    def knows_orbits(self) -> bool:
+        """Whether the map comes with its homoclinic orbits and its action."""
+        return self.map.builtin == "standard"
 
     @property
     def is_single(self) -> bool:

@@ -26,7 +26,7 @@ def stored_estimates() -> tuple[StoredEstimate, ...]:
 
 
 def recompute() -> None:
-    from core.estimation.length import estimate
+    from core.estimation.estimate import estimate
 
     lines = [",".join(StoredEstimate._fields)]
     for index in range(_POINTS):

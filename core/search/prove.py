@@ -13,12 +13,9 @@ from core.events import Monitor, Step
 from core.files import PathLike
 from core.maps.definition import Map
 from core.proof.result import Proof
-from core.request import BEST_SECONDS, Request, resolve_map
+from core.request import Request, resolve_map
 from core.search.attempts import Attempts
-from core.search.ladder import climb
-from core.search.quick import quick
-
-_SHORT_CLIMB, _SHORT_ROUNDS = 150_000, 40  # boxes and rounds
+from core.search.plan import search
 
 
 def prove(
@@ -111,26 +108,26 @@ def run(
     attempts = Attempts(request, monitor)
     try:
         with reporting_to(monitor):
-            _search(attempts)
-    except (NothingProved, OutOfTime) as error:
+            search(attempts)
+    except NothingProved as error:
         attempts.give_up(str(error))
+    except OutOfTime as error:
+        attempts.give_up(str(error))
+        if request.effort == "quick" or not attempts.best.proved:  # best effort is meant to end so
+            attempts.shortage = "time"
     except (Cancelled, KeyboardInterrupt):
         attempts.give_up("the work was cancelled before it found a proof; let it run longer")
+        attempts.shortage = "cancelled"
     except MemoryError:
         attempts.give_up("memory ran out; lower the box budget or the depth")
-    return replace(attempts.best, seconds=monitor.clock.seconds)
+        attempts.shortage = "memory"
+    return replace(_with_beaten(attempts), seconds=monitor.clock.seconds, shortage=attempts.shortage)
 
 
-def _search(attempts: Attempts) -> None:
-    """Quick effort, and then whatever climbing the request allows. The result is `attempts.best`."""
-    request = attempts.request
-    quick(attempts)
-    if request.is_single or not attempts.best.proved:
-        return
-    # One loop proves far less than most maps hold, so even quick effort climbs a little.
-    if request.skeleton is None and request.map.builtin != "standard":
-        climb(attempts, min(_SHORT_CLIMB, attempts.budget), _SHORT_ROUNDS, linger=False)
-    if request.effort == "best":
-        if not (request.time_limit or request.rounds):
-            attempts.monitor.time_limit = BEST_SECONDS  # only now, so that it never cuts quick effort short
-        climb(attempts, attempts.budget, request.rounds)
+def _with_beaten(attempts: Attempts) -> Proof:
+    """A caller who chose no method may read a proof's depth, boxes and shift, so windows keep the boxes'."""
+    best, beaten = attempts.best, attempts.beaten
+    if beaten is None or best.method == "boxes":
+        return best
+    sizes = ("depth", "enclosure", "skeleton", "boxes", "exit_boxes", "homology_rank", "regions")
+    return replace(best, **{name: getattr(beaten, name) for name in (*sizes, "_shift", "_skeleton")})

@@ -8,6 +8,7 @@ The shipped records are recipes for this search: after any change to what it pic
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,15 +22,23 @@ from core.events import Monitor
 from core.maps.dynamics import jacobians
 from core.proof.result import Proof
 from core.skeleton.enrichment import Allowance, enrich
-from core.skeleton.excursions import excursions
+from core.skeleton.excursions import Excursion, excursions
 from core.skeleton.refinement import refined
+from core.skeleton.shooting import PeriodicOrbit
 from core.skeleton.skeleton import Skeleton
 
 _RAMP = 1.12  # of the cut on shadowing constants, in a round
 _REFUSALS = 12  # in a round, after which the depth is taken to be full
 _SETBACKS = 2  # falls of the bound, after which the depth is taken to be full
 _JUMP = 400_000  # boxes; one excursion may double a set smaller than this
-_SAMPLES = 3000  # orbits in a round, and one more for each 50 boxes
+_EACH = 20  # and it may always add one part in this many
+_SAMPLES, _BOXES_PER_SAMPLE = 3000, 50  # orbits in a round, and the boxes that earn one more
+_MARGIN, _LONGEST = 1.5, 7  # branchings: for the directions to settle, and in one excursion
+_SLOWEST = 0.03  # entropy; following orbits for longer than this suggests costs more than it finds
+_MOST_CAUTION = 4  # halvings of the step, one for each setback
+_LITTLE = 1.2  # a round that grows the set by less raises the cut twice
+_DISSIPATIVE = 0.9  # |det Df| below which area is taken to shrink
+_FEWEST_LOOPS = 8  # tried in a round, whatever the cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +62,10 @@ class Rung:
 
 def first_rung(first: Proof, kind: str, budget: int, monitor: Monitor) -> Rung:
     """The set of a proof, grown again with this kind of enclosure."""
-    stages = first._require_stages()
-    growth = Growth(Enclosure(stages.pair.enclosure.grid, kind))
-    growth.add(stages.pair.boxes, budget, monitor)
-    return Rung(growth, replace(stages.skeleton, climbed=True))
+    assert first._skeleton  # every search begins from one
+    growth = Growth(Enclosure(first.neighbourhood.grid, kind))
+    growth.add(first.neighbourhood.keys, budget, monitor)
+    return Rung(growth, replace(first._skeleton, climbed=True))
 
 
 def finer(rung: Rung, budget: int, monitor: Monitor) -> Rung:
@@ -74,20 +83,35 @@ def finer(rung: Rung, budget: int, monitor: Monitor) -> Rung:
 
 def _jump(first: Proof) -> int:
     """Where area shrinks, even a flood stays on a thin attractor, so only a small step is a safe one."""
-    pair = first._require_stages().pair
-    slopes = jacobians(first.map, pair.enclosure.grid.centres(pair.boxes[:100]))
-    return 0 if np.median(np.abs(np.linalg.det(slopes))) < 0.9 else _JUMP
+    inner = first.neighbourhood
+    slopes = jacobians(first.map, inner.grid.centres(inner.keys[:100]))
+    return 0 if np.median(np.abs(np.linalg.det(slopes))) < _DISSIPATIVE else _JUMP
 
 
-def richer(rung: Rung, first: Proof, seed: int, budget: int, monitor: Monitor) -> Rung:
+def _through(loops: Sequence[PeriodicOrbit], growth: Growth) -> list[Excursion]:
+    """The loops that leave the set, as excursions. Where the map stretches fast, few orbits return unaided."""
+    grid, boxes = growth.enclosure.grid, growth.boxes()
+    outside = [(loop, keys[~contains(boxes, keys)]) for loop in loops for keys in [grid.cover(loop.points)]]
+    return [Excursion(loop.shadowing, int(keys[0]), keys) for loop, keys in outside if len(keys)]
+
+
+def richer(
+    rung: Rung, first: Proof, loops: Sequence[PeriodicOrbit], random_seed: int, budget: int, monitor: Monitor
+) -> Rung:
     """The set with more excursions, until it has doubled. After a setback it takes smaller steps."""
     # Words branch about once in 1/h steps, which sets how far to follow orbits.
-    pace = 1 / max(float(first.entropy_lower_bound), 0.03)
-    margin, longest = round(1 + 1.5 * pace), round(1 + 7 * pace)
-    size, cut, caution = len(rung.growth), rung.cut * _RAMP, min(rung.setbacks, 4)
-    found = excursions(rung.growth, _SAMPLES + size // 50, margin, longest, cut, seed, monitor)
+    pace = 1 / max(float(first.entropy_lower_bound), _SLOWEST)
+    margin, longest = round(1 + _MARGIN * pace), round(1 + _LONGEST * pace)
+    size, cut, caution = len(rung.growth), rung.cut * _RAMP, min(rung.setbacks, _MOST_CAUTION)
+    found = excursions(
+        rung.growth, _SAMPLES + size // _BOXES_PER_SAMPLE, margin, longest, cut, random_seed, monitor
+    )
+    if loops:
+        closed = _through(loops, rung.growth)
+        closed = closed[:_FEWEST_LOOPS] + [each for each in closed[_FEWEST_LOOPS:] if each.shadowing <= cut]
+        found = sorted(found + closed, key=lambda each: each.shadowing)
     allowance = Allowance(
-        each=(min(size, _jump(first)) + size // 20 + first.boxes) >> caution,
+        each=(min(size, _jump(first)) + size // _EACH + first.boxes) >> caution,
         enough=size + (size >> caution) + 1,
         budget=budget,
         refusals=_REFUSALS * (4 if rung.full else 1),  # with no depth left to go to, they are the way on
@@ -95,6 +119,6 @@ def richer(rung: Rung, first: Proof, seed: int, budget: int, monitor: Monitor) -
     growth, refused, reached = enrich(rung.growth, found, allowance, monitor)
     full = refused >= _REFUSALS or len(growth) == size
     if not full and len(growth) < allowance.enough:
-        easy = not refused and not rung.setbacks and len(growth) < 1.2 * size
+        easy = not refused and not rung.setbacks and len(growth) < _LITTLE * size
         reached = max(cut, reached) * (_RAMP if easy else 1)
     return replace(rung, growth=growth, cut=reached, full=full or rung.full)

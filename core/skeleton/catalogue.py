@@ -7,12 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from core.boxes.enclosure import Enclosure
+from core.boxes.grid import Grid
 from core.conley.top_down import top_down
 from core.errors import NothingProved
 from core.events import Monitor
 from core.request import Request
 from core.skeleton.homoclinic import homoclinic_orbits
 from core.skeleton.loops import easiest_loops
+from core.skeleton.shooting import PeriodicOrbit
 from core.skeleton.skeleton import Skeleton
 
 _FUTILE_DEPTH = 10  # the standard map preserves area, so past a million boxes the outcome is not waited for
@@ -28,15 +30,16 @@ def _homoclinic(request: Request, enclosure: Enclosure, monitor: Monitor) -> Ske
 
 
 def _orbits(request: Request, enclosure: Enclosure, monitor: Monitor) -> Skeleton:
-    loops = easiest_loops(request.map, request.max_period, monitor)
+    return loop_skeleton(easiest_loops(request.map, request.max_period, monitor), enclosure.grid)
+
+
+def loop_skeleton(loops: list[PeriodicOrbit], grid: Grid) -> Skeleton:
     points = np.concatenate([loop.points for loop in loops])
-    return Skeleton(
-        "orbits", enclosure.grid.cover(points), points, {"shadowing_constant": loops[-1].shadowing}
-    )
+    return Skeleton("orbits", grid.cover(points), points, {"shadowing_constant": loops[-1].shadowing})
 
 
 def _top_down(request: Request, enclosure: Enclosure, monitor: Monitor) -> Skeleton:
-    if request.map.builtin == "standard" and enclosure.grid.depth > _FUTILE_DEPTH:
+    if request.knows_orbits and enclosure.grid.depth > _FUTILE_DEPTH:
         raise NothingProved(_KEEPS_ALL)
     tree = top_down(enclosure, request.budget, monitor)
     if len(tree) == 4**tree.depth and all(request.map.periodic):

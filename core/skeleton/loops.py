@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from core.errors import NothingProved
 from core.events import Monitor
+from core.limits import MAX_PERIOD
 from core.maps.definition import Map
 from core.maps.dynamics import Points, jacobians, orbits
 from core.maps.geometry import distance_between, extent
@@ -17,6 +18,7 @@ from core.skeleton.cycles import distinct_orbits, periodic_orbits, scatter
 from core.skeleton.shooting import PeriodicOrbit
 
 _MAX_PERIODS = (8, 16)  # of the saddle, unless the user gives one; the second only if the first finds none
+_AS_EASY = 1.2  # of shadowing constants: loops this close isolate at the same depth
 _SADDLES, _GUESSES, _LOOPS = 6, 300, 4  # how many are tried, tried for each saddle, and kept
 
 
@@ -92,7 +94,9 @@ def _search(map: Map, max_periods: tuple[int, ...], monitor: Monitor) -> list[Pe
     else:
         raise NothingProved(
             f"no saddle orbit of period up to {max_period} was found in the domain, so the map may not be "
-            "chaotic there; try other parameters, a wider domain or a greater max period"
+            "chaotic there; try other parameters, a wider domain"
+            + " or a greater max period"
+            * (max_period < MAX_PERIOD)
         )
     best: list[PeriodicOrbit] = []
     for saddle in saddles[:_SADDLES]:
@@ -106,7 +110,12 @@ def _search(map: Map, max_periods: tuple[int, ...], monitor: Monitor) -> list[Pe
             "no orbit was found that leaves a saddle and returns to it, so the map may not be chaotic; "
             "try other parameters or a wider domain"
         )
-    easy = [loop for loop in best if loop.shadowing <= 1.2 * best[0].shadowing]
+    return easiest_of(best)
+
+
+def easiest_of(loops: Sequence[PeriodicOrbit]) -> list[PeriodicOrbit]:
+    """The shortest few of the loops that are about as easy as the first, by shadowing constant."""
+    easy = [loop for loop in loops if loop.shadowing <= _AS_EASY * loops[0].shadowing]
     return sorted(sorted(easy, key=lambda loop: len(loop.points))[:_LOOPS], key=lambda loop: loop.shadowing)
 
 

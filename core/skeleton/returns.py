@@ -9,16 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.events import Monitor
+from core.limits import MAX_PERIOD
 from core.maps.definition import Map
 from core.maps.dynamics import Points, orbits
 from core.maps.geometry import corner, distance_between, extent
-from core.skeleton.cycles import distinct_orbits, scatter
-from core.skeleton.loops import distinct_loops, waiting_at
+from core.skeleton.cycles import distinct_orbits, periodic_orbits, scatter
+from core.skeleton.loops import distinct_loops, homoclinic_loops, waiting_at
 from core.skeleton.shooting import PeriodicOrbit
 
 Paths = NDArray[np.float64]  # shape (orbits, steps, 2), NaN once an orbit has left the domain
 
 _ORBITS, _STEPS = 100, 3000
+_MAX_PERIOD = 64  # of a saddle; the limit itself is tried only if this finds none
+_GRID_PERIOD = 16  # where every orbit escapes, guesses come from a grid, and seldom close a longer one
+_SADDLES = 12
 _CLOSINGS = 12  # the closest returns of each period that are given to Newton's method
 _NEAR = 0.05  # of the domain; from further off Newton's method seldom finds the orbit that was meant
 _VISITS = 4000  # the closest passes by a saddle, between which loops are cut
@@ -59,3 +63,15 @@ def loops_on(map: Map, paths: Paths, saddle: PeriodicOrbit, monitor: Monitor) ->
         for k in left[np.argsort(lengths[left], kind="stable")]
     )
     return distinct_loops(map, saddle, itertools.islice(guesses, _LOOPS), monitor)
+
+
+def families_of_loops(map: Map, max_period: int | None, monitor: Monitor) -> Iterator[list[PeriodicOrbit]]:
+    """All the loops that can be found for each of several saddles, the easiest saddle first."""
+    paths = long_orbits(map)
+    saddles = saddles_on(map, paths, max_period or _MAX_PERIOD, monitor)
+    if not saddles and not max_period and np.isfinite(paths[:, -1]).any():
+        saddles = saddles_on(map, paths, MAX_PERIOD, monitor)
+    for saddle in (saddles or periodic_orbits(map, max_period or _GRID_PERIOD, monitor))[:_SADDLES]:
+        loops = homoclinic_loops(map, saddle, monitor) + loops_on(map, paths, saddle, monitor)
+        if loops:
+            yield sorted(loops, key=lambda loop: loop.shadowing)

@@ -73,7 +73,7 @@ def estimates(
     family: Map, parameter: str, span: Interval, on_step: OnStep, cancel: threading.Event
 ) -> tuple[Sample, ...]:
     """Estimates across the span. The result of each "sample" step is all of them so far."""
-    from core.estimation.length import estimate_map
+    from core.estimation.estimate import estimate_map
 
     samples: tuple[Sample, ...] = ()
     for index in _COARSE_TO_FINE:
