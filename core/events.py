@@ -31,8 +31,8 @@ class Step:
     stage
         An attempt at a proof passes through "skeleton", "growth", "index-pair", "index-map", "symbols"
         and "bound", or ends at "failed". "best" follows an attempt that beats all before it, and "search"
-        each round that adds excursions. "windows" reports the search for windows, and "setting" a domain or
-        section that was chosen. "compiling" comes once, if kernels must be compiled. The paper's
+        each round that adds excursions. "windows" reports the search for windows, and "setting" a domain
+        or section that was chosen. "compiling" comes once, if kernels must be compiled. The paper's
         other algorithms have stages of their own, and so have `sweep` and `estimate`.
     line
         Which part of the stage's algorithm ran.

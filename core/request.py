@@ -116,7 +116,7 @@ class Request:
             )
         if self.method == "windows" and self.has_box_options:
             raise InputError(
-                "the skeleton, depth, enclosure and periods are for boxes; leave them out, or choose that method"
+                "the skeleton, depth, enclosure and periods are for boxes; leave them out, or choose boxes"
             )
 
     def _check_variants(self) -> None:

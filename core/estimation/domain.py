@@ -61,7 +61,7 @@ def found_domain(map: Map, monitor: Monitor) -> Map:
     points = np.concatenate([_periodic_points(map, starts, monitor), paths[:8].reshape(-1, map.dimension)])
     if not len(points):
         raise NothingProved(
-            "no domain is given, and every orbit that was tried escapes; give a domain, or try other parameters"
+            "no domain is given, and every orbit tried escapes; give a domain, or try other parameters"
         )
     return _on(map, *_with_margin(points, _SADDLE_MARGIN))
 

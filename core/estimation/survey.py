@@ -40,7 +40,7 @@ def survey(map: Map, monitor: Monitor) -> Survey:
 
 
 def lyapunov_exponents(map: Map, paths: Floats, monitor: Monitor) -> Floats:
-    """A row for each orbit, over its second half. The first half turns the frames, and outlasts a transient."""
+    """A row for each orbit, from its second half. The first turns the frames and outlasts a transient."""
     count, steps, n = paths.shape
     frames, total = random_frames(count, n, n, np.random.default_rng(0)), np.zeros((count, n))
     slopes = dynamics.jacobians(map, paths.reshape(-1, n)).reshape(count, steps, n, n)

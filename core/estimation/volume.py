@@ -1,4 +1,4 @@
-"""How fast k-dimensional volumes grow. The entropy of a smooth map is the fastest such rate (Yomdin; Newhouse).
+"""How fast k-dimensional volumes grow. The entropy of a smooth map is the fastest such rate.
 
 A k-dimensional sheet is followed as a population of small patches, each a point with a frame. A patch
 leaves copies in proportion to its stretching, and each copy moves a little within the sheet. What leaves

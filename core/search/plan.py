@@ -77,7 +77,7 @@ def _by_windows(attempts: Attempts) -> None:
 
 
 def _by_both(attempts: Attempts, keep_boxes: bool = False) -> None:
-    """With `keep_boxes` the caller may expect a proof by boxes, so its sizes and objects stay in the result."""
+    """With `keep_boxes` the caller may expect boxes, so their sizes and objects stay in the result."""
     _better_by_boxes(attempts, _BOXES_SHARE)
     if keep_boxes:
         attempts.beaten = attempts.best

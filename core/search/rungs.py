@@ -89,7 +89,7 @@ def _jump(first: Proof) -> int:
 
 
 def _through(loops: Sequence[PeriodicOrbit], growth: Growth) -> list[Excursion]:
-    """The loops that leave the set, as excursions. Where the map stretches fast, few orbits return unaided."""
+    """The loops that leave the set, as excursions. Under fast stretching few orbits return unaided."""
     grid, boxes = growth.enclosure.grid, growth.boxes()
     outside = [(loop, keys[~contains(boxes, keys)]) for loop in loops for keys in [grid.cover(loop.points)]]
     return [Excursion(loop.shadowing, int(keys[0]), keys) for loop, keys in outside if len(keys)]

@@ -39,7 +39,7 @@ class SecondCore:
     def speculate(
         self, check: Callable[[Monitor], Checked | None], build: Callable[[Monitor], Built]
     ) -> tuple[Checked, Built] | None:
-        """`check` and then, unless that gives None, `build`. The two run at once, on the bet that it will not."""
+        """`check` and then, unless that gives None, `build`. Both run at once, betting that it will not."""
         bet = self._monitor.silent()
 
         def settle(monitor: Monitor) -> Checked | None:
