@@ -44,7 +44,8 @@ class Step:
         The keys of the boxes that changed, at `depth`. With `reset`, the set is emptied first.
     result
         What the stage produced, on its last step. For "bound" and "best" it is the `Proof`, for "search"
-        the number of the round, and for "setting" the new `Map`. The types of the other stages' results are not public.
+        the number of the round, and for "setting" the new `Map`. The types of the other stages' results
+        are not public.
     seconds
         Wall time since the run began, without compilation.
     """

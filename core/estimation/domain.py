@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from core.arithmetic.exact import Interval
+from core.arithmetic.exact import Interval, IntervalLike
 from core.errors import NothingProved
 from core.estimation.survey import CHAOTIC, Floats, lyapunov_exponents
 from core.events import Monitor
@@ -112,14 +112,17 @@ def _with_margin(points: Floats, margin: float) -> tuple[Floats, Floats]:
 
 def _on(map: Map, low: Floats, high: Floats) -> Map:
     """The map with these ends, rounded outward to a few digits. Periodic axes and ends that are NaN stay."""
-    sides: list[object] = []
+    sides: list[IntervalLike] = []
     for side, periodic, a, b in zip(map.domain, map.periodic, low, high, strict=True):
         if periodic or np.isnan([a, b]).all():
-            sides.append(None)
+            sides.append(side)
             continue
         width = np.nan_to_num(b, nan=float(side.high)) - np.nan_to_num(a, nan=float(side.low))
         unit = Decimal(10) ** (math.floor(math.log10(width)) - 1)
-        a = side.low if np.isnan(a) else math.floor(a / float(unit)) * unit
-        b = side.high if np.isnan(b) else math.ceil(b / float(unit)) * unit
-        sides.append((a, b))
+        sides.append(
+            (
+                side.low if np.isnan(a) else math.floor(a / float(unit)) * unit,
+                side.high if np.isnan(b) else math.ceil(b / float(unit)) * unit,
+            )
+        )
     return map.with_domain(sides)

@@ -20,6 +20,7 @@ from core.files import write_atomically
 from core.maps.definition import Map
 from core.records.stored import COLUMNS, TABLE, Record, records
 from core.request import MAX_ROUNDS, Request
+from core.resources import cores
 from core.search.prove import run
 from core.sweeps.intervals import halves, tile
 
@@ -51,7 +52,7 @@ def search(task: Task) -> list[Record]:
 
     def follow(step: Step) -> None:
         nonlocal finished, recipe
-        if step.stage == "best" and step.result._require_stages().skeleton.climbed:
+        if step.stage == "best" and step.result._skeleton.climbed:
             recipe = finished + 1
         elif step.stage == "search":
             finished = step.result
@@ -98,7 +99,7 @@ def main() -> None:
     parser.add_argument("epsilon", nargs="*", help="search for these values or intervals instead")
     parser.add_argument("--seconds", type=float, default=60, help="of processor time for each of them")
     parser.add_argument("--max-boxes", type=int, default=30_000_000, help="for each of them")
-    parser.add_argument("--workers", type=int, default=multiprocessing.cpu_count())
+    parser.add_argument("--workers", type=int, default=cores())
     options = parser.parse_args()
     chosen = [(Interval.parse(text), options.seconds, options.max_boxes) for text in options.epsilon]
     with multiprocessing.get_context("spawn").Pool(options.workers, _warm_up) as pool:

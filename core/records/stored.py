@@ -14,25 +14,35 @@ from core.maps.definition import Map
 from core.request import Request
 
 TABLE = ASSETS / "records.csv"
-COLUMNS = ("epsilon_low", "epsilon_high", "entropy_lower_bound", "rounds", "max_boxes", "depth", "boxes")
+_COUNTS = ("rounds", "max_boxes", "depth", "boxes", "windows")
+COLUMNS = ("epsilon_low", "epsilon_high", "entropy_lower_bound", *_COUNTS)
 
 
 @dataclass(frozen=True)
 class Record:
-    """A stored bound. `rounds` and `max_boxes` are its recipe; `depth` and `boxes` describe the result."""
+    """A stored bound. Its method, `rounds` and `max_boxes` are its recipe; the rest describes the result."""
 
     epsilon: Interval
     entropy_lower_bound: Decimal
     rounds: int  # of best effort; 0 is quick effort
-    max_boxes: int
+    max_boxes: int  # this and the next two are 0 for a proof by windows
     depth: int
     boxes: int
+    windows: int = 0
+
+    @property
+    def method(self) -> str:
+        return "windows" if self.windows else "boxes"
 
     @property
     def request(self) -> Request:
         effort = "best" if self.rounds else "quick"
         return Request(
-            Map.standard(self.epsilon), effort=effort, max_boxes=self.max_boxes, rounds=self.rounds or None
+            Map.standard(self.epsilon),
+            effort=effort,
+            max_boxes=self.max_boxes or None,
+            rounds=self.rounds or None,
+            method=self.method,
         )
 
     @classmethod
@@ -41,7 +51,7 @@ class Record:
         return cls(Interval.parse((low, high)), Decimal(bound), *map(int, counts))
 
     def to_row(self) -> list[object]:
-        counts = (getattr(self, column) for column in COLUMNS[3:])
+        counts = (getattr(self, column) for column in _COUNTS)
         return [*self.epsilon.texts, f"{self.entropy_lower_bound:f}", *counts]
 
 

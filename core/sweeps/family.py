@@ -19,7 +19,7 @@ def is_member(family: Map, found: Map, parameter: str) -> bool:
     """Whether a certificate's map is of the family, but for a domain or a section that the search chose."""
     try:
         asked = family.with_parameters({parameter: found.parameters[parameter]})
-        if getattr(found, "section", None) and asked.kind == "flow" and not (asked.section or asked.period):
+        if found.section and asked.kind == "flow" and not (asked.section or asked.period):
             asked = asked.with_section(found.section.axis, found.section.level, found.section.direction)
         return asked == found or (_may_widen(asked, found) and asked.with_domain(found.domain) == found)
     except (KeyError, InputError):
@@ -28,8 +28,6 @@ def is_member(family: Map, found: Map, parameter: str) -> bool:
 
 def _may_widen(asked: Map, found: Map) -> bool:
     """A circle stays as it is, since the same formulas on a longer one are another map."""
-    if not hasattr(asked, "with_domain"):
-        return False
     return asked.periodic == found.periodic and all(
         old == new if periodic else contains(new, old) or not asked.domain_given
         for old, new, periodic in zip(asked.domain, found.domain, asked.periodic, strict=True)

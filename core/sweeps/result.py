@@ -62,7 +62,7 @@ class Sweep:
     @property
     def entropy_per_time_lower_bound(self) -> Decimal | None:
         """The same per unit of time for a flow, and None for a map."""
-        if getattr(self.map, "kind", "map") != "flow":
+        if self.map.kind != "flow":
             return None
         return _least_per_time(self.bounds) if self.entropy_lower_bound else Decimal(0)
 
@@ -95,7 +95,7 @@ class Sweep:
         proved = self.proved
         ranges, least = union(row.interval for row in proved), min(row.entropy_lower_bound for row in proved)
         family = self.map.with_parameters({self.parameter: ranges[0]})
-        flow = getattr(family, "kind", "map") == "flow"
+        flow = family.kind == "flow"
         claim = theorem(family, least, _least_per_time(proved) if flow else None).removesuffix(".")
         chosen = (
             " Each certificate states its own section."

@@ -15,7 +15,7 @@ from explorer.cli.output import Status, counted, show, show_json, show_table
 if TYPE_CHECKING:
     from core.records.stored import Record
 
-_DETAILS = ("depth", "boxes", "rounds", "max_boxes")
+_DETAILS = ("method", "depth", "boxes", "windows", "rounds", "max_boxes")
 
 
 def records(
