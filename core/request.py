@@ -129,7 +129,7 @@ class Request:
         constant = self.action_constant
         if (self.weights or constant is not None) and self.skeleton not in ("connections", "periodic"):
             raise InputError("weights are for the connections and periodic skeletons; choose one of them")
-        if (self.weights == "action" or constant is not None) and not self.knows_orbits:
+        if (self.weights == "action" or constant is not None) and not self.map.offers.action:
             raise InputError("the action is known for the standard map only; use unit weights")
         if constant is not None:
             if self.weights == "unit":
@@ -168,8 +168,8 @@ class Request:
 
     @property
     def knows_orbits(self) -> bool:
-        """Whether the map comes with its homoclinic orbits and its action."""
-        return self.map.builtin == "standard"
+        """Whether the map comes with its homoclinic orbits."""
+        return self.map.offers.known_orbits
 
     @property
     def is_single(self) -> bool:

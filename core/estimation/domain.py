@@ -51,19 +51,24 @@ def found_domain(map: Map, monitor: Monitor) -> Map:
     sizes = np.geomspace(*_SCALES, _ORBITS)[:, None]
     starts = sizes * random.uniform(-1, 1, (_ORBITS, map.dimension))
     starts[::2] = np.abs(starts[::2])  # many models are defined for positive numbers only
+    free = np.isin(map.variables, map.unbounded)
+    starts = np.where(free, starts, corner(map) + extent(map) * random.random(starts.shape))
+
+    def around(points: Floats, margin: float) -> Map:
+        ends = _with_margin(points.reshape(-1, map.dimension), margin)
+        return _on(map, *np.where(free, ends, np.nan))
+
     paths = _settled(map, starts, monitor)
     if len(paths):
         exponents = lyapunov_exponents(map, paths, monitor)[:, 0]
         if exponents.max() > CHAOTIC:  # far out, an area-preserving map has weaker chaos without end
-            return _on(
-                map, *_with_margin(paths[exponents > exponents.max() / 2].reshape(-1, map.dimension), _MARGIN)
-            )
+            return around(paths[exponents > exponents.max() / 2], _MARGIN)
     points = np.concatenate([_periodic_points(map, starts, monitor), paths[:8].reshape(-1, map.dimension)])
     if not len(points):
         raise NothingProved(
             "no domain is given, and every orbit tried escapes; give a domain, or try other parameters"
         )
-    return _on(map, *_with_margin(points, _SADDLE_MARGIN))
+    return around(points, _SADDLE_MARGIN)
 
 
 def _settled(map: Map, starts: Floats, monitor: Monitor) -> Floats:

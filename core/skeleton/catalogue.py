@@ -39,7 +39,7 @@ def loop_skeleton(loops: list[PeriodicOrbit], grid: Grid) -> Skeleton:
 
 
 def _top_down(request: Request, enclosure: Enclosure, monitor: Monitor) -> Skeleton:
-    if request.knows_orbits and enclosure.grid.depth > _FUTILE_DEPTH:
+    if request.map.offers.area_preserving and enclosure.grid.depth > _FUTILE_DEPTH:
         raise NothingProved(_KEEPS_ALL)
     tree = top_down(enclosure, request.budget, monitor)
     if len(tree) == 4**tree.depth and all(request.map.periodic):

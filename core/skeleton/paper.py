@@ -85,7 +85,7 @@ def _hyperbolic_orbits(map: Map, periods: range, monitor: Monitor) -> list[Point
 
 def _plan(name: str, request: Request, monitor: Monitor) -> _Plan:
     map, period, extra_period = request.map, request.max_period or CONNECTED_PERIOD, request.extra_period or 0
-    if map.builtin == "standard":
+    if map.offers.known_orbits:
         plan, joined = _homoclinic_plan(map, monitor), []
         if name == "periodic":
             for each in range(1, period + 1):
@@ -127,7 +127,7 @@ def _require_few(points: int) -> None:
 
 def _connections(plan: _Plan, request: Request, enclosure: Enclosure, monitor: Monitor) -> Connections:
     """Algorithm 2, going on from the deepest result of this run that is not too deep."""
-    kind, depth, standard = enclosure.kind, enclosure.grid.depth, request.map.builtin == "standard"
+    kind, depth, standard = enclosure.kind, enclosure.grid.depth, request.map.offers.action
     earlier = range(depth, first_depth(request.map, kind) - 1, -1)
     last = next((plan.found[kind, d] for d in earlier if (kind, d) in plan.found), None)
     if isinstance(last, str):

@@ -16,10 +16,10 @@ def bracketed(interval: Interval) -> str:
 
 def setting(map: Map) -> list[tuple[str, str]]:
     """Rows of a table with all of the map's definition that `str(map)` leaves out."""
-    domain = ("domain", " × ".join(bracketed(side) for side in map.domain))
+    domain = ("domain", " × ".join(f"[{low}, {high}]" for low, high in map.ends))
     return (
         [("formulas", f"(x, y) → ({map.x}, {map.y})"), ("space", map.space), domain]
-        if map.builtin
+        if map.offers.title
         else [domain]
     )
 
