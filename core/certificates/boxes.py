@@ -51,6 +51,10 @@ class Certificate:
     def __post_init__(self) -> None:
         if not isinstance(self.map, Map):
             raise InputError("a certificate's map must be a Map; make one with Map.load")
+        if self.map.kind != "map" or self.map.dimension != 2:
+            raise InputError("boxes prove nothing of a flow, or of a map without two variables; use windows")
+        if not self.map.domain_given:
+            raise InputError("a certificate's map needs a domain; give it one with Map.with_domain")
         for field, low, high in (("depth", MIN_DEPTH, MAX_DEPTH), ("max_states", 1, MAX_STATES)):
             value = getattr(self, field)
             if isinstance(value, bool) or not isinstance(value, int | np.integer) or not low <= value <= high:
@@ -74,7 +78,7 @@ class Certificate:
     @property
     def format(self) -> str:
         """The oldest format that can state the map."""
-        return FORMAT if getattr(self.map, "fits_format_1", True) else FORMAT_2
+        return FORMAT if self.map.fits_format_1 else FORMAT_2
 
     def _header(self) -> dict[str, Any]:
         return {

@@ -1,6 +1,7 @@
 """A second implementation of the rigorous half of a proof, which shares no mathematics with the prover.
 
-Read `proof.py` first: it calls each of the other modules once, in the order of the argument.
+Read `boxes/proof.py` or `windows/proof.py` first: each calls its steps in the order of its argument.
+The modules beside this one are the arithmetic that they share, and `balls.py` is where it becomes decisions.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from pathlib import Path
 
 from core.certificates import AnyCertificate, WindowCertificate, load
 from core.checker.boxes.proof import check
-from core.checker.verdict import Progress, Rejected, Verdict
+from core.checker.verdict import Progress, Rejected, Verdict, memory_limit
 from core.checker.windows.proof import check as check_windows
 from core.errors import InputError
 from core.files import PathLike
@@ -21,7 +22,9 @@ from core.files import PathLike
 __all__ = ["Verdict", "verify"]
 
 
-def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = None) -> Verdict:
+def verify(
+    source: PathLike | AnyCertificate, *, on_progress: Progress | None = None, max_memory: int | None = None
+) -> Verdict:
     """Prove a certificate's claim again, from its map and its boxes or windows alone.
 
     Parameters
@@ -32,6 +35,8 @@ def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = 
     on_progress
         Called with the name of a step and the fraction of it that is done; for a folder, with the file's
         name before the step's, and the fraction of the files. It may raise to cancel.
+    max_memory
+        Bytes that the check may take, by its own estimate, once a file is read. By default, all that is free.
 
     Returns
     -------
@@ -40,9 +45,15 @@ def verify(source: PathLike | AnyCertificate, *, on_progress: Progress | None = 
     Raises
     ------
     InputError
-        If a single file is no certificate, or checking it needs more memory than is free.
+        If a single file is no certificate, or checking it needs more memory than it may take.
     """
-    progress = on_progress or (lambda step, fraction: None)
+    if max_memory is not None and (not isinstance(max_memory, int | float) or not max_memory > 0):
+        raise InputError("max_memory must be a positive number of bytes, such as 500_000_000")
+    with memory_limit(max_memory):
+        return _verify(source, on_progress or (lambda step, fraction: None))
+
+
+def _verify(source: PathLike | AnyCertificate, progress: Progress) -> Verdict:
     if isinstance(source, AnyCertificate):
         return _verify_certificate(source, progress)
     if not isinstance(source, str | os.PathLike):
@@ -91,7 +102,7 @@ def _verify_folder(folder: Path, progress: Progress) -> Verdict:
 
     for path in paths:
         try:
-            parts.append(verify(path, on_progress=overall))
+            parts.append(_verify(path, overall))
         except InputError as error:
             parts.append(
                 Verdict(False, reason=str(error).removeprefix(f"{path}: "), step="reading", path=path)

@@ -51,6 +51,11 @@ def between(low: Fraction, high: Fraction) -> Range:
     return _rounded_down(low), -_rounded_down(-high)
 
 
+def exactly(low: float, high: float) -> Range:
+    """The range between two finite floats."""
+    return arb(low), arb(high)
+
+
 def _rounded_down(number: Fraction) -> arb:
     top, bottom = number.numerator, number.denominator
     shift = int(ctx.prec) - 1 - top.bit_length() + bottom.bit_length()
@@ -162,7 +167,7 @@ def fraction_above(x: arb) -> Fraction:
 
 
 def float_below(x: arb) -> float:
-    end = lower(x)
+    end = _checked(x).lower()
     near = min(float(end), sys.float_info.max)
     while not arb(near) <= end:
         near = math.nextafter(near, -math.inf)

@@ -34,11 +34,10 @@ class Calculus:
 
     def __init__(self, f: Map) -> None:
         program, self._dimension = Program(), len(f.trees)
-        variables = getattr(f, "variables", ("x", "y"))
         values = program.formulas(f.trees)
-        columns = [program.derivatives(values, name) for name in variables]
+        columns = [program.derivatives(values, name) for name in f.variables]
         entries = [entry for row in zip(*columns, strict=True) for entry in row]
-        inputs = [*(Step("name", value=name) for name in variables), Step("time")]
+        inputs = [*(Step("name", value=name) for name in f.variables), Step("time")]
         self._values = Evaluation(program, values, inputs, f.parameters)
         self._both = Evaluation(program, values + entries, inputs, f.parameters)
 
@@ -73,26 +72,22 @@ class Evaluation:
     ) -> None:
         self._inputs = [program.place(step) for step in inputs]
         self._steps, self._outputs, self._parameters = program.steps, outputs, parameters
-        self._fixed: list[_Task] = []
-        self._moving: list[_Task] = []
-        moves = set(self._inputs)
-        for place in program.needed(outputs):
-            step = program.steps[place]
-            if moves.intersection(step.args):
-                moves.add(place)
-                self._moving.append((place, self._function(step), step.args))
-            elif place not in moves:
-                self._fixed.append((place, self._function(step), step.args))
+        moving = program.moving(outputs, self._inputs)
+        fixed = sorted({*program.needed(outputs)} - {*moving, *self._inputs})
+        self._fixed, self._moving = ([self._task(place) for place in places] for places in (fixed, moving))
         self._constants: dict[int, list[Any]] = {}  # by precision
 
     def __call__(self, inputs: Sequence[Outcome]) -> list[Range]:
+        return list(map(_defined, self.outcomes(inputs)))
+
+    def outcomes(self, inputs: Sequence[Outcome]) -> list[Outcome]:
         if (bits := present_precision()) not in self._constants:
             self._constants[bits] = self._run(self._fixed, [None] * len(self._steps))
         slots = self._constants[bits].copy()
         for place, value in zip(self._inputs, inputs, strict=True):
             slots[place] = value
         self._run(self._moving, slots)
-        return [_defined(slots[place]) for place in self._outputs]
+        return [slots[place] for place in self._outputs]
 
     def _run(self, tasks: list[_Task], slots: list[Any]) -> list[Any]:
         for place, function, args in tasks:
@@ -110,14 +105,20 @@ class Evaluation:
                 slots[place] = Undefined(*fault.args)
         return slots
 
-    def _function(self, step: Step) -> Callable[..., Range]:
+    def _task(self, place: int) -> _Task:
+        step = self._steps[place]
         if step.op == "pi":
-            return lambda: outward(arb.pi(), arb.pi())
-        if step.op == "number":
-            return partial(between, step.value, step.value)
-        if step.op == "name":
-            return partial(between, self._parameters[step.value].low, self._parameters[step.value].high)
-        return partial(OPERATIONS["pow"], n=step.value) if step.op == "pow" else OPERATIONS[step.op]
+            return place, lambda: outward(arb.pi(), arb.pi()), ()
+        if step.op == "time":
+            return place, partial(_defined, Undefined("no time is given")), ()
+        if step.args:
+            return place, operation(step), step.args
+        value = Interval(step.value, step.value) if step.op == "number" else self._parameters[step.value]
+        return place, partial(between, value.low, value.high), ()
+
+
+def operation(step: Step) -> Callable[..., Range]:
+    return partial(OPERATIONS["pow"], n=step.value) if step.op == "pow" else OPERATIONS[step.op]
 
 
 def _defined(outcome: Outcome) -> Range:

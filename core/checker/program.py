@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -68,14 +68,16 @@ class Program:
         self._places: dict[Step, int] = {}
         self._zero, self._one = self._number(0), self._number(1)
 
-    def formulas(self, trees: Sequence[Node]) -> list[int]:
-        """Add formulas exactly as written. A node that they share is visited once, however deep it lies."""
+    def formulas(self, trees: Sequence[Node], names: Mapping[Any, int] | None = None) -> list[int]:
+        """Add formulas exactly as written, with the steps in `names` for those names."""
         places: dict[int, int] = {}
         stack = list(trees)
         while stack:
             node = stack[-1]
             if waiting := [arg for arg in node.args if id(arg) not in places]:
                 stack += waiting
+            elif names and node.op == "name" and node.value in names:
+                places[id(stack.pop())] = names[node.value]
             else:
                 args = tuple(places[id(arg)] for arg in node.args)
                 places[id(stack.pop())] = self.place(Step(node.op, args, node.value))
@@ -108,6 +110,15 @@ class Program:
             if place in found:
                 found.update(self.steps[place].args)
         return sorted(found)
+
+    def moving(self, outputs: Iterable[int], inputs: Iterable[int]) -> list[int]:
+        """Those of the needed steps that are worked out from the inputs. The rest are inputs or constants."""
+        moves, found = set(inputs), []
+        for place in self.needed(outputs):
+            if moves.intersection(self.steps[place].args):
+                moves.add(place)
+                found.append(place)
+        return found
 
     def place(self, step: Step) -> int:
         """The place of a step, which is added if it is new."""

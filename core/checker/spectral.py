@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from core.checker.boxes.grid import Array
 from core.checker.verdict import Progress
 
 _MAX_STEPS, _MAX_WORK = 2**21, 2**32  # for one strongly connected part; more than the prover allows itself
@@ -23,20 +23,25 @@ def growth_rate(graph: csr_array, wanted: float, progress: Progress) -> Fraction
     for label in sorted(branching, key=lambda label: -sizes[label]):
         span = slice(ends[label] - sizes[label], ends[label])
         part = graph[span, span]
-        best = max(best, _least_ratio(part, _perron_vector(part, float(best), enough, progress)))
+        best = max(best, least_ratio(part, _perron_vector(part, float(best), enough, progress)))
         if best > enough:
             break
     return best
 
 
-def _least_ratio(graph: csr_array, guess: Array) -> Fraction:
-    """min (Av)[k] / v[k], in integers and rounded down. The guess is positive, and no row is empty."""
+def least_ratio(graph: csr_array, guess: NDArray[np.float64]) -> Fraction:
+    """min (Av)[k] / v[k], in integers and rounded down. Any guess will do, but a good one gains."""
+    if not ((graph.data >= 1).all() and np.diff(graph.indptr).all() and (guess > 0).all()):
+        return Fraction(0)
+    guess = np.minimum(guess, 1e300)
     mantissa, exponent = np.frexp(guess)
     v = np.ldexp(mantissa, 53).astype(np.int64).astype(object) << (exponent - exponent.min()).astype(object)
     return Fraction(min((np.add.reduceat(v[graph.indices], graph.indptr[:-1]) << 64) // v), 2**64)
 
 
-def _perron_vector(graph: csr_array, to_beat: float, enough: float, progress: Progress) -> Array:
+def _perron_vector(
+    graph: csr_array, to_beat: float, enough: float, progress: Progress
+) -> NDArray[np.float64]:
     """Only a guess, in floats: power iteration with A + I/2, which converges even where A is periodic."""
     v = np.ones(graph.shape[0])
     for _ in range(min(_MAX_STEPS, _MAX_WORK // graph.nnz) // 16):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -14,6 +16,7 @@ from core.resources import free_memory
 from core.theorem import theorem
 
 Progress = Callable[[str, float], None]  # the name of a step, and how much of that step is done
+_ALLOWED: ContextVar[int | None] = ContextVar("allowed", default=None)  # bytes, for the check in this thread
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,22 @@ class Rejected(Exception):
         super().__init__(f"the {step} step fails: " + reason.replace("{box}", f"box {self.box}"))
 
 
-def require_memory(size: int) -> None:
-    """Refuse before the system starts to kill processes. This is no verdict on the certificate."""
+@contextmanager
+def memory_limit(size: int | None) -> Iterator[None]:
+    token = _ALLOWED.set(size)
+    try:
+        yield
+    finally:
+        _ALLOWED.reset(token)
+
+
+def require_memory(size: int, held: int = 0) -> None:
+    """Refuse to take `size` bytes more before the system starts to kill. This is no verdict on the claim."""
+    if (allowed := _ALLOWED.get()) is not None and size + held > allowed:
+        raise InputError(
+            f"checking this certificate needs over the limit of {allowed / 1e6:,.0f} MB of memory that is "
+            "set here; check it on your own machine with `horseshoe verify`"
+        )
     free = free_memory()
     if size > free:
         raise InputError(

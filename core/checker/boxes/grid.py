@@ -1,4 +1,4 @@
-"""Sets of boxes or vertices as sorted arrays of keys. On a grid of N × N boxes, (i, j) has the key iN + j."""
+"""The grid of N × N boxes, on which the box or vertex (i, j) has the key iN + j."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ Array = NDArray[Any]  # of integers, unless said otherwise
 @dataclass(frozen=True)
 class Grid:
     size: int
-    periodic: tuple[bool, bool]
+    periodic: tuple[bool, ...]
 
     def key(self, i: Array, j: Array) -> Array:
         """Indices wrap on a periodic axis. Off the end of any other there is no box, and the key is −1."""
@@ -32,14 +32,25 @@ class Grid:
         i, j = self.indices(keys)
         return self.key(i + di, j + dj)
 
-    def thickened(self, keys: Array, steps: tuple[int, ...]) -> Array:
-        """The set moved by every (di, dj) with di and dj in `steps`."""
-        keys = distinct(np.concatenate([self.moved(keys, 0, step) for step in steps]))
-        return distinct(np.concatenate([self.moved(keys, step, 0) for step in steps]))
+    def strips(self, column: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
+        """The parts on the grid of rows low[k]..high[k] of column[k]: k, and keys from start to stop − 1."""
+        foot = self.key(column, np.zeros_like(column))
+        turns = low & -self.size if self.periodic[1] else 0
+        pieces = []
+        for shift in (turns, turns + self.size) if self.periodic[1] else (0,):  # the seam cuts a strip in two
+            start, stop = np.maximum(low - shift, 0), np.minimum(high - shift + 1, self.size)
+            real = np.flatnonzero((foot >= 0) & (start < stop))
+            pieces.append([real, foot[real] + start[real], foot[real] + stop[real]])
+        which, start, stop = map(np.concatenate, zip(*pieces, strict=True))
+        return which, start, stop
 
 
-def distinct(keys: Array) -> Array:
-    keys = np.sort(keys, kind="stable")  # a merge sort, which is quick on keys that are nearly in order
+def in_order(*parts: Array) -> Array:
+    return np.sort(np.concatenate(parts), kind="stable")  # a merge sort, quick on parts that are in order
+
+
+def distinct(*parts: Array) -> Array:
+    keys = in_order(*parts)
     return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
 
 

@@ -1,8 +1,8 @@
-"""A basis of H1(|S|, |S| ∩ |P0|), as cycles on the edges of the grid, with the dual basis of cocycles.
+"""A basis of H1(|S|, |S| ∩ |P0|), as cycles on the edges of the cells, with the dual basis of cocycles.
 
-The edge 2v runs right from the vertex with key v, and the edge 2v + 1 runs up. Take a spanning forest of
-the vertices, with all of |P0| as one vertex; then, across the other edges, a spanning forest of the boxes,
-with all that is outside S as one box. Each edge in neither closes a cycle in one and a cocycle in the other.
+Take a spanning forest of the vertices, with all of |P0| as one vertex; then, across the other edges, a
+spanning forest of the runs, with all that is outside S as one run. Each edge in neither closes a cycle in
+one and a cocycle in the other.
 """
 
 from __future__ import annotations
@@ -12,51 +12,52 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from core.checker.boxes.grid import Array, Grid, distinct, find
+from core.checker.boxes.cells import Cells
+from core.checker.boxes.grid import Array, distinct, find
+from core.checker.boxes.runs import Runs
 from core.checker.verdict import Progress, require_memory
 
 BYTES_PER_VERTEX = 220
 
 
 class Chains(NamedTuple):
-    """Row g of `weights` is the g-th chain, and column k is its coefficient on the edge with key edges[k]."""
+    """Row g of `weights` is the g-th chain, and column k is its coefficient on the cells' edge edges[k]."""
 
     edges: Array
     weights: csr_array
 
 
 class Homology(NamedTuple):
+    cells: Cells
     cycles: Chains
     cocycles: Chains
     regions: Array  # of the generators; the components of |S| are numbered in the order of their least boxes
 
 
-def homology(grid: Grid, boxes: Array, exits: Array, progress: Progress) -> Homology:
+def homology(boxes: Runs, exits: Runs, progress: Progress) -> Homology:
     progress("homology", 0)
-    vertices = grid.thickened(boxes, (0, 1))
-    require_memory(BYTES_PER_VERTEX * len(vertices))
+    cells = Cells(boxes, exits)
+    count = len(cells.vertices)
+    require_memory(BYTES_PER_VERTEX * count)
 
-    # Entry [v, direction] of these is about an edge from the v-th vertex. The last row takes misses.
-    # Boxes count from 1 in `left` and `right`, where 0 is the outside of S.
-    head, left, right = np.zeros((3, len(vertices) + 1, 2), np.int32)
-    sw, se, nw, ne = _corners(grid, vertices, boxes, progress)
-    head[sw, 0], head[sw, 1], head[nw, 0], head[se, 1] = se, nw, ne, ne
-    left[sw, 0] = left[se, 1] = right[nw, 0] = right[sw, 1] = np.arange(1, len(boxes) + 1)
-    free = (left > 0) | (right > 0)
+    # Entry [v, direction] of these is about an edge from the v-th vertex.
+    # Runs count from 1 in `left` and `right`, where 0 is the outside of S.
+    head = cells.heads()
+    left, right = (run + 1 for run in cells.beside(boxes))
+    free = cells.edges_exist(left, right)
 
     progress("homology", 0.2)
-    component = _components(len(vertices), np.nonzero(free)[0], head[free])[sw]
-    region = _first_of_each(component)[component]  # a region's least box serves as its number
+    component = _components(count, np.nonzero(free)[0], head[free])[find(cells.vertices, boxes.start)]
+    region = _first_of_each(component)[component]  # a region's first run serves as its number
 
-    sw, se, nw, ne = _corners(grid, vertices, exits, progress, 0.3)
-    free[sw, 0] = free[sw, 1] = free[nw, 0] = free[se, 1] = False
-    node = np.arange(1, len(vertices) + 2, dtype=np.int32)  # vertices count from 1, and 0 is |P0|
-    node[sw] = node[se] = node[nw] = node[ne] = 0
+    progress("homology", 0.3)
+    free &= np.maximum(*cells.beside(exits)) < 0
+    node = np.where(cells.touching(exits), 0, np.arange(1, count + 1, dtype=np.int32))  # 0 is |P0|
     edges = np.flatnonzero(free)
     tail, head, left, right = node[edges // 2], node[head[free]], left[free], right[free]
 
     progress("homology", 0.4)
-    tree = _forest(len(node), tail, head)
+    tree = _forest(count + 1, tail, head)
     progress("homology", 0.7)
     spare = np.ones(len(edges), bool)
     spare[tree[tree >= 0]] = False
@@ -68,18 +69,10 @@ def homology(grid: Grid, boxes: Array, exits: Array, progress: Progress) -> Homo
         rows, steps, signs = _close_up(generators, forest, start, end, progress)
         used = distinct(steps)
         weights = csr_array((signs, (rows, find(used, steps))), shape=(len(generators), len(used)))
-        return Chains(2 * vertices[edges[used] // 2] + edges[used] % 2, weights)
+        return Chains(edges[used], weights)
 
     inside = np.maximum(left[generators], right[generators]) - 1
-    return Homology(loops(tree, tail, head), loops(cotree, left, right), region[inside])
-
-
-def _corners(grid: Grid, vertices: Array, boxes: Array, progress: Progress, done: float = 0.1) -> list[Array]:
-    corners = []
-    for dj, di in np.ndindex(2, 2):
-        progress("homology", done)
-        corners.append(find(vertices, grid.moved(boxes, di, dj)))
-    return corners
+    return Homology(cells, loops(tree, tail, head), loops(cotree, left, right), region[inside])
 
 
 def _graph(nodes: int, start: Array, end: Array) -> csr_array:

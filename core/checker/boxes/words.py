@@ -16,6 +16,7 @@ from core.checker.boxes.grid import Array
 from core.checker.verdict import Progress, require_memory
 
 PRIME = 2**31 - 1
+_BYTES_PER_STATE = 400  # besides its entries
 Blocks = dict[tuple[int, int], nmod_mat]  # [r, s] maps the space of the region r to that of the region s
 
 
@@ -32,11 +33,11 @@ def automaton(matrix: csr_array, regions: Array, max_states: int, progress: Prog
     sizes = [(r, row[0][1].nrows()) for r, row in leaving.items()]
     queue = deque((r, nmod_mat(size, size, PRIME) ** 0) for r, size in sizes[:max_states])  # the whole spaces
     states = {_state(*start): number for number, start in enumerate(queue)}
-    targets, ends = [], [0]
+    targets, ends, entries = [], [0], 0
     while queue:
         if len(ends) % 256 == 0:
             progress("words", len(ends) / len(states))
-            require_memory(2**27)
+            require_memory(2**24, held=_BYTES_PER_STATE * len(states) + 60 * len(targets) + 12 * entries)
         r, space = queue.popleft()
         for s, block in leaving[r]:
             if (image := _row_space(space * block)).nrows():
@@ -44,6 +45,7 @@ def automaton(matrix: csr_array, regions: Array, max_states: int, progress: Prog
                 if state not in states and len(states) < max_states:
                     states[state] = len(states)
                     queue.append((s, image))
+                    entries += image.nrows() * image.ncols()
                 if state in states:
                     targets.append(states[state])
         ends.append(len(targets))

@@ -15,7 +15,7 @@ from core.certificates.windows import Window, WindowCertificate
 from core.checker import balls
 from core.checker.balls import Undefined, at_most, ball, enclosing, precision
 from core.checker.calculus import constant
-from core.checker.spectral import _least_ratio as least_ratio
+from core.checker.spectral import least_ratio as least_ratio
 from core.checker.verdict import Progress, Rejected, require_memory
 from core.checker.windows.covering import Frame, covering_offset
 from core.checker.windows.diamonds import diamonds
