@@ -13,7 +13,7 @@ from core.boxes.enclosure import Enclosure, TooCoarse
 from core.boxes.grid import Grid, encode
 from core.checker.boxes import grid as checker_grid
 from core.checker.boxes import proof as checker
-from core.checker.boxes.enclosure import images
+from core.checker.boxes.images import images
 from core.checker.verdict import Rejected
 from core.errors import NothingProved
 from core.maps.builtin import examples
@@ -28,8 +28,7 @@ def provers_strips(family, depth, kind, box):
 
 def checkers_strips(family, depth, kind, box):
     grid, keys = checker_grid.Grid(2**depth, family.periodic), np.array([box[0] * 2**depth + box[1]])
-    with ctx.workprec(checker.PRECISION):
-        (image,) = images(checker.enclosure_of(family, grid, kind, keys, lambda *_: None), keys)
+    (image,) = images(checker.enclosure_of(family, grid, kind, keys, lambda *_: None), keys)
     return [strip for strip in np.column_stack(image[-3:]).tolist() if strip[1] <= strip[2]]
 
 

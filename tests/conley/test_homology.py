@@ -14,6 +14,7 @@ from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
 from core.checker.boxes import grid as checker_grid
 from core.checker.boxes import homology as checker
+from core.checker.boxes.runs import Runs
 from core.conley.growth import as_given
 from core.conley.homology import homology
 from core.conley.index_pair import IndexPair
@@ -100,19 +101,25 @@ def assert_homology_is_right(boxes, exits):
     assert homology(pair_of(boxes, exits), Monitor()).ranks == ranks
     if boxes:
         keys = (np.array(sorted(i * SIZE + j for i, j in some), np.int64) for some in (boxes, exits))
-        basis = checker.homology(checker_grid.Grid(SIZE, (True, True)), *keys, lambda *_: None)
-        cycles, cocycles = (on_cells(chains, edges) for chains in (basis.cycles, basis.cocycles))
+        grid = checker_grid.Grid(SIZE, (True, True))
+        basis = checker.homology(*(Runs.union(grid, some, some + 1) for some in keys), lambda *_: None)
+        cycles, cocycles = on_unit_edges(basis, edges)
         assert not (cycles @ d1).any() and not (cocycles @ d2.T).any()
         assert np.array_equal(cycles @ cocycles.T, np.eye(ranks[1]))
     return ranks
 
 
-def on_cells(chains, edges):
-    matrix = np.zeros((chains.weights.shape[0], len(edges)))
-    for key, column in zip(chains.edges.tolist(), chains.weights.toarray().T, strict=True):
-        (i, j), up = divmod(key // 2, SIZE), key % 2
-        matrix[:, edges.index((2 * i + 1 - up, 2 * j + up))] = column
-    return matrix
+def on_unit_edges(basis, edges):
+    """The checker's cycles cut into the grid's edges, and its cocycles pulled back to them."""
+    cells, steps = basis.cells, [2 * (x // 2 * SIZE + y // 2) + y % 2 for x, y in edges]
+    cut, pressed = np.zeros((2, 2 * len(cells.vertices), len(edges)))
+    for edge in basis.cycles.edges.tolist():
+        for k in range(cells.heights[edge // 2] if edge % 2 else 1):
+            cut[edge, steps.index(2 * (cells.vertices[edge // 2] + k) + edge % 2)] = 1
+    step, edge, sign = cells.pressed(np.array(steps, np.int64))
+    np.add.at(pressed, (edge, step), sign)
+    cycles, cocycles = basis.cycles, basis.cocycles
+    return cycles.weights @ cut[cycles.edges], cocycles.weights @ pressed[cocycles.edges]
 
 
 @pytest.mark.parametrize("name", KNOWN)

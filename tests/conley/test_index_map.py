@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from flint import ctx
 from scipy import sparse
 
 from core import Map
@@ -38,11 +37,10 @@ PAIRS = {
 def checkers_matrix(pair):
     family, size, quiet = pair.enclosure.grid.map, pair.enclosure.grid.size, lambda *_: None
     (i, j), grid = decode(pair.boxes), checker.Grid(size, family.periodic)
-    boxes = np.sort(i * size + j)
-    with ctx.workprec(checker.PRECISION):
-        enclosure = checker.enclosure_of(family, grid, pair.enclosure.kind, boxes, quiet)
-        basis = checker.homology(grid, boxes, checker.exit_set(enclosure, boxes, quiet), quiet)
-        return checker.index_map(enclosure, boxes, basis, quiet)
+    boxes = checker.listed_boxes(np.column_stack([i, j, np.ones_like(i)]), grid)
+    enclosure = checker.enclosure_of(family, grid, pair.enclosure.kind, boxes.start, quiet)
+    basis = checker.homology(boxes, checker.exit_set(enclosure, boxes, quiet), quiet)
+    return checker.index_map(enclosure, basis, quiet)
 
 
 @pytest.mark.parametrize("name", PAIRS)
