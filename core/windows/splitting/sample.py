@@ -1,0 +1,133 @@
+"""True orbits, spread about as the measure of maximal entropy is.
+
+A walk backwards through a cloud, to any point whose image is near, is an orbit but for small jumps.
+Newton's method then finds the orbit that shadows it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.linalg import LinAlgError, solveh_banded
+from scipy.spatial import KDTree
+
+from core.events import Monitor
+from core.windows.graph import Floats, Integers
+from core.windows.splitting.algebra import Mask, applied, orthonormal, transposed
+from core.windows.splitting.cloud import Cloud, inside
+from core.windows.system import System
+
+NEIGHBOURS = 6  # images from which each step of a walk chooses
+LENGTH = 320  # of one stretch of orbit
+SETTLING = 12  # steps at each end of a stretch, in which its frames have not yet converged
+BATCH = 100  # stretches that are shadowed together, between two looks at the monitor
+# Near a fold a walk may have no shadow. Damping keeps the harm there, until those links are given up.
+DAMPING = (1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 1e-9)
+GIVING_UP = 3  # the pass from which links that stay open are cut
+OPEN, CLOSED = 1e-5, 1e-7  # gaps, as shares of the cloud's width: worth cutting, and as good as none
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Stretches of orbits, end to end. Where `linked[t]`, point t + 1 is the image of point t.
+
+    The columns of `frames` span the unstable directions, and those of `normals` are
+    normal to the stable ones.
+    """
+
+    points: Floats
+    jacobians: Floats
+    frames: Floats
+    normals: Floats
+    linked: Mask
+
+    @staticmethod
+    def joined(parts: list[Sample]) -> Sample:
+        return Sample(*(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Sample)))
+
+
+def shadowed(
+    system: System, cloud: Cloud, size: int, random: np.random.Generator, monitor: Monitor
+) -> Sample:
+    """About `size` points of true orbits that follow walks through the cloud."""
+    width = float(np.ptp(cloud.points, axis=0).max())
+    tree, parts = KDTree(cloud.images), []
+    before = np.empty((len(cloud.points), NEIGHBOURS), dtype=np.int64)
+    for start in range(0, len(before), BATCH * LENGTH):
+        monitor.check()
+        chunk = slice(start, start + BATCH * LENGTH)
+        before[chunk] = tree.query(cloud.points[chunk], NEIGHBOURS)[1]
+    stretches = -(-size // LENGTH)
+    for start in range(0, stretches, BATCH):
+        walks = _walks(before, min(BATCH, stretches - start), random)
+        points, jacobians, linked = _shadows(system, cloud.points[walks], width, monitor)
+        parts.append(_framed(points, jacobians, linked, cloud.frames[walks]))
+    return Sample.joined(parts)
+
+
+def _walks(before: Integers, count: int, random: np.random.Generator) -> Integers:
+    walks = np.empty((count, LENGTH), dtype=np.int64)
+    walks[:, -1] = random.integers(len(before), size=count)
+    for t in range(LENGTH - 1, 0, -1):
+        walks[:, t - 1] = before[walks[:, t], random.integers(NEIGHBOURS, size=count)]
+    return walks
+
+
+def _shadows(system: System, walks: Floats, width: float, monitor: Monitor) -> tuple[Floats, Floats, Mask]:
+    """The orbits near the walks, their Jacobians, and the links that hold. All keep the walks' shape."""
+    count, _, n = walks.shape
+    points, linked = walks.reshape(-1, n), np.arange(1, count * LENGTH + 1) % LENGTH != 0
+    for number, damping in enumerate((*DAMPING, None)):
+        monitor.check()
+        images, jacobians = system.linearise(points)
+        gaps = system.nearest(np.roll(points, -1, axis=0) - images)
+        defined = np.isfinite(gaps).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
+        jacobians[~defined] = 0
+        linked &= defined
+        sizes = np.where(linked, np.abs(gaps).max(axis=1), 0) / width
+        if damping is None:
+            break
+        if number >= GIVING_UP:
+            nearby = np.max([np.roll(sizes, shift) for shift in range(-4, 5)], axis=0)
+            linked &= (sizes < OPEN) | (sizes < nearby)
+        points = points + _least_step(jacobians, gaps, linked, damping)
+    within = inside(system, points)
+    linked &= (sizes < CLOSED + 10 * system.error / width) & within & np.roll(within, -1)
+    shape = (count, LENGTH)
+    return system.wrapped(points).reshape(walks.shape), jacobians.reshape(*shape, n, n), linked.reshape(shape)
+
+
+def _least_step(jacobians: Floats, gaps: Floats, linked: Mask, damping: float) -> Floats:
+    """The shortest change of all points that closes the linearised gaps: a banded least-squares problem."""
+    count, n = gaps.shape
+    jacobians = jacobians * linked[:, None, None]
+    diagonal = jacobians @ transposed(jacobians) + (1 + damping) * np.eye(n)
+    below = -np.roll(jacobians, -1, axis=0) * linked[:, None, None]
+    bands = np.zeros((2 * n, count, n))
+    for row in range(n):
+        for column in range(n):
+            bands[n + row - column, :, column] = below[:, row, column]
+            if row >= column:
+                bands[row - column, :, column] = diagonal[:, row, column]
+    bands[0] *= 1 + 1e-12  # or rounding can make the matrix indefinite where the map is very steep
+    right = np.where(linked[:, None], gaps, 0).ravel()
+    try:
+        pulls = solveh_banded(bands.reshape(2 * n, -1), right, lower=True, check_finite=False)
+    except LinAlgError:
+        return np.zeros_like(gaps)
+    pulls = pulls.reshape(count, n)
+    return applied(transposed(jacobians), pulls) - np.roll(pulls, 1, axis=0)
+
+
+def _framed(points: Floats, jacobians: Floats, linked: Mask, guesses: Floats) -> Sample:
+    frames, normals = guesses.copy(), guesses.copy()
+    for t in range(1, LENGTH):
+        frames[:, t] = orthonormal(jacobians[:, t - 1] @ frames[:, t - 1], guesses[:, t])[0]
+        back = LENGTH - 1 - t
+        normals[:, back] = orthonormal(
+            transposed(jacobians[:, back]) @ normals[:, back + 1], guesses[:, back]
+        )[0]
+    linked[:, -SETTLING - 1] = False
+    parts = (part[:, SETTLING // 2 : -SETTLING] for part in (points, jacobians, frames, normals, linked))
+    return Sample(*(part.reshape(-1, *part.shape[2:]) for part in parts))
