@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from core.arithmetic.series import SERIES_ERROR, exponential, logarithm, sine
+from core.arithmetic.series import SERIES_ERROR, angle, exponential, logarithm, sine
 from core.compiled import inline
 
 Pair = tuple[float, float]
@@ -144,3 +144,36 @@ def sin(a: Pair) -> Pair:
 @inline
 def cos(a: Pair) -> Pair:
     return sin_turns(div(a, TWO_PI), 1)
+
+
+@inline
+def real_power(a: Pair, b: Pair) -> Pair:
+    """aᵇ for a > 0, or for a ≥ 0 and b > 0, when it rises from 0 to its values at the upper end of a."""
+    if a[0] < 0.0 or (a[0] == 0.0 and b[0] <= 0.0):
+        return UNDEFINED
+    if a[1] == 0.0:
+        return 0.0, 0.0
+    exponent = mul(b, log((a[0] if a[0] > 0.0 else a[1], a[1])))
+    if not is_finite(exponent):
+        return UNDEFINED
+    low, high = exp(exponent)
+    return (low if a[0] > 0.0 else 0.0), high
+
+
+@inline
+def atan2(y: Pair, x: Pair) -> Pair:
+    """Undefined if the rectangle meets the cut y = 0, x ≤ 0. Otherwise the extreme angles are at corners."""
+    if y[0] <= 0.0 <= y[1] and x[0] <= 0.0:
+        return UNDEFINED
+    low, high = math.inf, -math.inf
+    for corner in range(4):
+        value = angle(y[corner & 1], x[corner >> 1])
+        low, high = min(low, value), max(high, value)
+    return down(low - SERIES_ERROR), up(high + SERIES_ERROR)
+
+
+@inline
+def floor(a: Pair) -> Pair:
+    """Undefined if the closed interval holds a whole number, where floor jumps."""
+    whole = np.floor(a[1])
+    return (whole, whole) if whole < a[0] else UNDEFINED

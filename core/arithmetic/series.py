@@ -1,4 +1,4 @@
-"""Sine, exponential and logarithm of a float, with proved error bounds. libm's are not trusted.
+"""Sine, exponential, logarithm and angle of floats, with proved error bounds. libm's are not trusted.
 
 They use only IEEE operations, so they also give the same bits on every machine.
 Below, u = 2⁻⁵³ is the unit roundoff.
@@ -66,3 +66,22 @@ def logarithm(x: float) -> float:
         m, k = 2.0 * m, k - 1
     s = (m - 1.0) / (m + 1.0)
     return k * LOG_2 + 2.0 * s * _horner(_ATANH, s * s)
+
+
+@inline
+def angle(y: float, x: float) -> float:
+    """atan2(y, x), within SERIES_ERROR, for finite x and y that are not both 0.
+
+    The ratio z ≤ 1 has one rounding. Halving its angle twice adds under 4u relative each time, and leaves
+    z < 0.2. The remainder after z²³ is under u/100 relative, and the series adds under 3u, so the angle in
+    the first octant is off by under 10u. The two reflections add under 2u and 4u.
+    """
+    z = min(abs(x), abs(y)) / max(abs(x), abs(y))
+    for _ in range(2):
+        z /= 1.0 + np.sqrt(1.0 + z * z)
+    value = 4.0 * z * _horner(_ATANH, -z * z)
+    if abs(y) > abs(x):
+        value = 0.25 * TAU - value
+    if x < 0.0:
+        value = 0.5 * TAU - value
+    return -value if y < 0.0 else value

@@ -14,7 +14,9 @@ from core.boxes.grid import Grid, Integers
 from core.boxes.standard_cover import TOO_WIDE
 from core.compiled import inline, kernel
 from core.errors import NothingProved
-from core.maps.tape import Tape, X, Y, assemble, read, run_intervals
+from core.maps.node import Node, number
+from core.maps.ranges import enclose_constants, run_rows
+from core.maps.tape import Tape, X, Y, assemble, read
 
 UNDEFINED = -2  # in place of a count of columns
 MARGIN = 2.0**-20  # of a box, added to every enclosure so that the checker's always lies inside it
@@ -32,31 +34,33 @@ class FormulaCover(NamedTuple):
     tight: bool
 
 
-@kernel
-def _run_constants(tape: Tape, registers: NDArray[np.float64]) -> bool:
-    return run_intervals(tape.code, registers, 0, tape.values_from)
-
-
 def prepare(grid: Grid, tight: bool, span: int) -> FormulaCover:
     tape, registers = assemble(grid.map)
     middle = assemble(grid.map, at_middle=True)[1]
-    if not (_run_constants(tape, registers) and _run_constants(tape, middle)):
+    defined = [run_rows(tape.code, each, 0, tape.values_from) for each in (registers, middle)]
+    if not all(defined) and not grid.map.has_jumps:  # a branch that is never taken may be undefined
         raise NothingProved(
             "a constant part of the formulas is undefined or overflows at these parameters; "
             "check each division, log, sqrt and exp"
         )
-    x, y = grid.map.domain
-    points = (
-        x.low,
-        y.low,
-        x.width / grid.size,
-        y.width / grid.size,
-        grid.size / x.width,
-        grid.size / y.width,
-    )
-    x0, y0, dx, dy, per_x, per_y = (Interval(point, point).outward() for point in points)
+    (x0, dx, per_x), (y0, dy, per_y) = (_measures(grid, axis) for axis in (0, 1))
     span_x, span_y = (min(span, grid.size - 1) if periodic else span for periodic in grid.map.periodic)
     return FormulaCover(tape, registers, middle, (x0, y0), (dx, dy), (per_x, per_y), (span_x, span_y), tight)
+
+
+def _measures(grid: Grid, axis: int) -> list[iv.Pair]:
+    """Along one axis: the domain's exact low end, the side of a box, and its reciprocal."""
+    side, (low, high), size = grid.map.domain[axis], grid.map.ends[axis], number(grid.size)
+    if (low, high) == (number(side.low), number(side.high)):
+        points = side.low, side.width / grid.size, grid.size / side.width
+        return [Interval(point, point).outward() for point in points]
+    width = Node("sub", (high, low))
+    ranges = enclose_constants([low, Node("div", (width, size)), Node("div", (size, width))])
+    if not (np.isfinite(ranges).all() and ranges[1, 0] > 0):
+        raise NothingProved(
+            "the ends of the domain cannot be computed closely enough; write them more simply"
+        )
+    return [(float(below), float(above)) for below, above in ranges]
 
 
 @inline
@@ -69,11 +73,10 @@ def _to_grid(f: FormulaCover, registers: NDArray[np.float64], axis: int) -> iv.P
 def _evaluate(
     f: FormulaCover, registers: NDArray[np.float64], i: float, j: float, side: float
 ) -> tuple[iv.Pair, iv.Pair]:
-    """The image of the square of this side at (i, j), in grid units."""
+    """The image of the square of this side at (i, j), in grid units. NaN if it may be undefined or jump."""
     registers[X, 0], registers[X, 1] = iv.add(f.origin[0], iv.mul((i, i + side), f.box[0]))
     registers[Y, 0], registers[Y, 1] = iv.add(f.origin[1], iv.mul((j, j + side), f.box[1]))
-    if not run_intervals(f.tape.code, registers, f.tape.values_from, f.tape.derivatives_from):
-        return iv.UNDEFINED, iv.UNDEFINED
+    run_rows(f.tape.code, registers, f.tape.values_from, f.tape.derivatives_from)
     return _to_grid(f, registers, 0), _to_grid(f, registers, 1)
 
 
@@ -117,8 +120,10 @@ def _hug(f: FormulaCover, i: int, j: int, left: int, bottom: int, count: int, ro
     f(B) lies in m + A·[−½, ½]² + [−r, r], where m and A are the middles of f(centre) and of the Jacobian on
     B, and r holds their radii. Two convex polygons meet unless a direction of an edge separates them.
     """
-    if not run_intervals(f.tape.code, f.registers, f.tape.derivatives_from, len(f.tape.code)):
-        return
+    run_rows(f.tape.code, f.registers, f.tape.derivatives_from, len(f.tape.code))
+    for entry in range(2, 6):
+        if not iv.is_finite(read(f.registers, f.tape.outputs[entry])):
+            return
     (a, ra), (b, rb), (c, rc), (d, rd) = _slope(f, 0, 0), _slope(f, 0, 1), _slope(f, 1, 0), _slope(f, 1, 1)
     x, y = _evaluate(f, f.registers, i + 0.5, j + 0.5, 0.0)
     mx, rx = _middle_and_radius(iv.sub(x, (float(left), float(left))))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
-from fractions import Fraction
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,118 +17,56 @@ from core.arithmetic import interval as iv
 from core.arithmetic.exact import Interval
 from core.arithmetic.series import TAU, exponential, logarithm, sine
 from core.compiled import inline
+from core.maps.assembler import (
+    ABS,
+    ADD,
+    ATAN2,
+    COS,
+    DIV,
+    EITHER,
+    EXP,
+    FLOOR,
+    IF,
+    LOG,
+    MAX,
+    MUL,
+    NEG,
+    POW,
+    RPOW,
+    SIN,
+    SLOPE,
+    SQRT,
+    SUB,
+    Assembler,
+)
 from core.maps.definition import Map
-from core.maps.formula import Node
+from core.maps.node import Node
 
-_NAMES = ("add", "sub", "mul", "div", "neg", "pow", "sin", "cos", "exp", "log", "sqrt", "abs", "sign")
-ADD, SUB, MUL, DIV, NEG, POW, SIN, COS, EXP, LOG, SQRT, ABS, SIGN = range(len(_NAMES))
-X, Y, ZERO, ONE = range(4)  # the first registers
+X, Y = 0, 1  # variable k is in register k
 
 
 class Tape(NamedTuple):
-    """Rows (operation, result, a, b) on registers, in three parts: constants, values and derivatives."""
+    """Rows (operation, result, a, b, c) on registers, in three parts: constants, values and derivatives.
+
+    `outputs` has the registers of the n values, and then those of the Jacobian, row by row.
+    """
 
     code: NDArray[np.int64]
     values_from: int
     derivatives_from: int
-    outputs: tuple[int, int, int, int, int, int]  # x', y', ∂x'/∂x, ∂x'/∂y, ∂y'/∂x, ∂y'/∂y
-
-
-class _Assembler:
-    """Gives each distinct subexpression one register, and differentiates forward."""
-
-    def __init__(self) -> None:
-        self.leaves: dict[int, Fraction | str] = {ZERO: Fraction(0), ONE: Fraction(1)}
-        self.registers: dict[object, int] = {"x": X, "y": Y, Fraction(0): ZERO, Fraction(1): ONE}
-        self.varying = {X, Y}
-        self.constants: list[tuple[int, int, int, int]] = []
-        self.code: list[tuple[int, int, int, int]] = []
-
-    def leaf(self, value: Fraction | str) -> int:
-        if value not in self.registers:
-            self.registers[value] = len(self.registers)
-            self.leaves[self.registers[value]] = value
-        return self.registers[value]
-
-    def apply(self, op: int, a: int, b: int = ZERO) -> int:
-        """The register of an operation. For POW, b is the exponent itself."""
-        if (op, a, b) not in self.registers:
-            result = self.registers[op, a, b] = len(self.registers)
-            varies = a in self.varying or (op != POW and b in self.varying)
-            (self.code if varies else self.constants).append((op, result, a, b))
-            if varies:
-                self.varying.add(result)
-        return self.registers[op, a, b]
-
-    def power(self, a: int, n: int) -> int:
-        if n < 0:
-            return self.apply(DIV, ONE, self.power(a, -n))
-        return ONE if n == 0 else a if n == 1 else self.apply(POW, a, n)
-
-    def value(self, node: Node) -> int:
-        if not node.args:
-            return self.leaf("pi" if node.op == "pi" else node.value)  # type: ignore[arg-type]
-        args = [self.value(arg) for arg in node.args]
-        if node.op == "pow":
-            return self.power(args[0], int(node.value or 0))
-        return self.apply(_NAMES.index(node.op), *args)
-
-    def times(self, a: int, b: int) -> int:
-        return ZERO if ZERO in (a, b) else a if b == ONE else b if a == ONE else self.apply(MUL, a, b)
-
-    def plus(self, a: int, b: int) -> int:
-        return a if b == ZERO else b if a == ZERO else self.apply(ADD, a, b)
-
-    def minus(self, a: int, b: int) -> int:
-        return a if b == ZERO else self.apply(SUB, a, b)
-
-    def derivative(self, node: Node, variable: int) -> int:
-        """The rules are those of docs/certificates.md, which the checker follows too."""
-        w = self.value(node)
-        if not node.args:
-            return ONE if w == variable else ZERO
-        u, v = self.value(node.args[0]), self.value(node.args[-1])
-        slopes = [self.derivative(arg, variable) for arg in node.args]
-        du, dv = slopes[0], slopes[-1]
-        if du == dv == ZERO:
-            return ZERO
-        match node.op:
-            case "add":
-                return self.plus(du, dv)
-            case "sub":
-                return self.minus(du, dv)
-            case "neg":
-                return self.apply(NEG, du)
-            case "mul":
-                return self.plus(self.times(du, v), self.times(u, dv))
-            case "div":
-                return self.apply(DIV, self.minus(du, self.times(w, dv)), v)
-            case "pow":
-                n = int(node.value or 0)
-                return self.times(self.times(self.leaf(Fraction(n)), self.power(u, n - 1)), du) if n else ZERO
-            case "sin":
-                return self.times(self.apply(COS, u), du)
-            case "cos":
-                return self.times(self.apply(NEG, self.apply(SIN, u)), du)
-            case "exp":
-                return self.times(w, du)
-            case "log":
-                return self.apply(DIV, du, u)
-            case "sqrt":
-                return self.apply(DIV, du, self.times(self.leaf(Fraction(2)), w))
-            case _:
-                return self.times(self.apply(SIGN, u), du)
+    outputs: NDArray[np.int64]
 
 
 @functools.lru_cache(maxsize=32)
-def _assemble(trees: tuple[Node, Node]) -> tuple[Tape, _Assembler]:
-    assembler = _Assembler()
-    x, y = (assembler.value(tree) for tree in trees)
-    values = len(assembler.code)
-    a, b, c, d = (assembler.derivative(tree, variable) for tree in trees for variable in (X, Y))
-    code = np.array(assembler.constants + assembler.code, dtype=np.int64).reshape(-1, 4)
+def _assemble(trees: tuple[Node, ...], variables: tuple[str, ...]) -> tuple[Tape, Assembler]:
+    assembler = Assembler(variables)
+    values = assembler.values(trees)
+    derivatives_from = len(assembler.code)
+    columns = [assembler.derivatives(trees, axis) for axis in range(len(variables))]
+    outputs = values + [entry for row in zip(*columns, strict=True) for entry in row]
+    code = np.array(assembler.constants + assembler.code, dtype=np.int64).reshape(-1, 5)
     constants = len(assembler.constants)
-    return Tape(code, constants, constants + values, (x, y, a, b, c, d)), assembler
+    return Tape(code, constants, constants + derivatives_from, np.array(outputs, np.int64)), assembler
 
 
 def assemble(map: Map, *, at_middle: bool = False) -> tuple[Tape, NDArray[np.float64]]:
@@ -136,14 +74,22 @@ def assemble(map: Map, *, at_middle: bool = False) -> tuple[Tape, NDArray[np.flo
 
     With `at_middle`, each parameter is the midpoint of its interval. The tape's constants are not yet run.
     """
-    tape, assembler = _assemble(map.trees)
-    registers = np.zeros((len(assembler.registers), 2))
+    middles = {name: Interval(value.middle, value.middle) for name, value in map.parameters.items()}
+    return assemble_trees(map.trees, map.variables, middles if at_middle else map.parameters)
+
+
+def assemble_trees(
+    trees: tuple[Node, ...], variables: tuple[str, ...], parameters: Mapping[str, Interval]
+) -> tuple[Tape, NDArray[np.float64]]:
+    tape, assembler = _assemble(trees, variables)
+    registers = np.zeros((assembler.size, 2))
     for register, leaf in assembler.leaves.items():
         if leaf == "pi":
             registers[register] = iv.PI
-            continue
-        value = map.parameters[leaf] if isinstance(leaf, str) else Interval(leaf, leaf)
-        registers[register] = (Interval(value.middle, value.middle) if at_middle else value).outward()
+        else:
+            registers[register] = (
+                parameters[leaf] if isinstance(leaf, str) else Interval(leaf, leaf)
+            ).outward()
     return tape, registers
 
 
@@ -169,7 +115,26 @@ def _on_intervals(op: int, a: iv.Pair, b: iv.Pair) -> iv.Pair:
         return iv.log(a)
     if op == SQRT:
         return iv.sqrt(a)
-    return iv.absolute(a) if op == ABS else iv.sign(a)
+    if op == ABS:
+        return iv.absolute(a)
+    if op == SLOPE:
+        return iv.sign(a)
+    if op == FLOOR:
+        return iv.floor(a)
+    if op == MAX:
+        return max(a[0], b[0]), max(a[1], b[1])
+    return iv.real_power(a, b) if op == RPOW else iv.atan2(a, b)
+
+
+@inline
+def _selected(op: int, guard: iv.Pair, a: iv.Pair, b: iv.Pair) -> iv.Pair:
+    if guard[0] > 0.0:
+        return a
+    if guard[1] < 0.0:
+        return b
+    if op == EITHER and iv.is_finite(guard) and iv.is_finite(a) and iv.is_finite(b):
+        return min(a[0], b[0]), max(a[1], b[1])
+    return iv.UNDEFINED
 
 
 @inline
@@ -179,18 +144,29 @@ def read(registers: NDArray[np.float64], register: int) -> iv.Pair:
 
 @inline
 def run_intervals(code: NDArray[np.int64], registers: NDArray[np.float64], start: int, stop: int) -> bool:
-    """Run part of a tape in interval arithmetic. False if a step is undefined or overflows."""
+    """Run part of a tape in interval arithmetic. False if a step is undefined, overflows or may jump.
+
+    Such a step gives NaN, and so does all that depends on it. It may lie in a branch that is not taken, so
+    it is the outputs that tell whether the map is defined.
+    """
+    defined = True
     for row in range(start, stop):
-        op, result, a, b = code[row, 0], code[row, 1], read(registers, code[row, 2]), code[row, 3]
-        value = iv.power(a, b) if op == POW else _on_intervals(op, a, read(registers, b))
+        op, result, a = code[row, 0], code[row, 1], read(registers, code[row, 2])
+        b = a if op == POW else read(registers, code[row, 3])
+        if op >= IF:
+            value = _selected(op, a, b, read(registers, code[row, 4]))
+        elif math.isnan(a[0] + b[0]):
+            value = iv.UNDEFINED
+        else:
+            value = iv.power(a, code[row, 3]) if op == POW else _on_intervals(op, a, b)
         if not iv.is_finite(value):
-            return False
+            value, defined = iv.UNDEFINED, False
         registers[result, 0], registers[result, 1] = value
-    return True
+    return defined
 
 
 @inline
-def _on_floats(op: int, a: float, b: float) -> float:
+def _on_floats(op: int, a: float, b: float, c: float) -> float:
     if op == ADD:
         return a + b
     if op == SUB:
@@ -209,7 +185,17 @@ def _on_floats(op: int, a: float, b: float) -> float:
         return logarithm(a) if 0.0 < a < math.inf else math.nan
     if op == SQRT:
         return np.sqrt(a)
-    return abs(a) if op == ABS else math.copysign(1.0, a)
+    if op <= SLOPE:
+        return abs(a) if op == ABS else math.copysign(1.0, a)
+    if op == FLOOR:
+        return np.floor(a)
+    if op == RPOW:
+        return a**b if a > 0.0 or (a == 0.0 and b > 0.0) else math.nan
+    if op == ATAN2:
+        return math.atan2(a, b)
+    if op == MAX:
+        return a if a > b else b if a <= b else math.nan
+    return b if a > 0.0 else c if a <= 0.0 else math.nan
 
 
 @inline
@@ -217,4 +203,6 @@ def run_floats(code: NDArray[np.int64], registers: NDArray[np.float64], start: i
     """Run part of a tape in plain floats, for guesses and pictures."""
     for row in range(start, stop):
         op, a, b = code[row, 0], registers[code[row, 2]], code[row, 3]
-        registers[code[row, 1]] = a**b if op == POW else _on_floats(op, a, registers[b])
+        registers[code[row, 1]] = (
+            a**b if op == POW else _on_floats(op, a, registers[b], registers[code[row, 4]])
+        )
