@@ -22,7 +22,7 @@ _DRIFT = 1.2  # an orbit whose last quarter reaches this much further than its s
 _MARGIN = 0.1  # of the orbits' range, on each side: room for the collar of boxes or the width of a window
 _SCALES = (0.01, 100.0)  # the sizes between which starts are tried, when nothing says where to look
 _PERIODS = (1, 2, 3, 4)  # of the orbits that mark out a chaotic saddle, from which all others escape
-_SADDLE_MARGIN = 0.5  # the saddle reaches beyond its short periodic orbits
+_SADDLE_MARGIN = 0.5  # such a saddle reaches beyond its short periodic orbits, and beyond an attractor
 
 
 def describe(map: Map, domain: Sequence[Interval] | None = None) -> str:
@@ -30,19 +30,19 @@ def describe(map: Map, domain: Sequence[Interval] | None = None) -> str:
     return ", ".join(f"{name} in [{', '.join(side.texts)}]" for name, side, periodic in sides if not periodic)
 
 
-def holding_domain(map: Map, monitor: Monitor, only_chaotic: bool = False) -> Map | None:
+def holding_domain(map: Map, monitor: Monitor) -> Map | None:
     """The map on a wider domain, if orbits from its own settle on a bounded set that sticks out of it."""
     low, high = corner(map), corner(map) + extent(map)
     starts = low + extent(map) * np.random.default_rng(0).random((_ORBITS, map.dimension))
     paths = _settled(map, starts, monitor)
     slack = 1e-6 * extent(map)  # an orbit that tends to the edge does not leave
     paths = paths[((paths < low - slack) | (paths > high + slack)).any(axis=(1, 2))]
-    if only_chaotic and len(paths):
-        paths = paths[lyapunov_exponents(map, paths, monitor)[:, 0] > CHAOTIC]
     if not len(paths):
         return None
-    least, most = _with_margin(paths.reshape(-1, map.dimension), _MARGIN)
-    return _on(map, np.where(least < low, least, np.nan), np.where(most > high, most, np.nan))
+    points = paths.reshape(-1, map.dimension)
+    least, most = _with_margin(points, _SADDLE_MARGIN)
+    below, above = points.min(axis=0) < low - slack, points.max(axis=0) > high + slack
+    return _on(map, np.where(below, least, np.nan), np.where(above, most, np.nan))
 
 
 def found_domain(map: Map, monitor: Monitor) -> Map:

@@ -10,10 +10,13 @@ from core.errors import NothingProved
 from core.search.attempts import Attempts
 from core.search.climb import climb
 from core.search.quick import from_orbits, quick
-from core.skeleton.returns import families_of_loops
+from core.search.reasons import survey_of
+from core.skeleton.loops import easiest_loops
+from core.skeleton.returns import LONG_PERIOD, families_of_loops
+from core.skeleton.shooting import PeriodicOrbit
 
 _SHORT_CLIMB, _SHORT_ROUNDS = 150_000, 40  # boxes and rounds: a second or two
-_QUICK_RESTARTS = 2  # other saddles that quick effort tries, if the first proves nothing
+_QUICK_RESTARTS = 3  # other saddles that quick effort tries, if the first proves nothing
 
 
 def first_proof(attempts: Attempts) -> None:
@@ -58,9 +61,16 @@ def better_proofs(attempts: Attempts) -> None:
 
 def _restarts(attempts: Attempts) -> Iterator[Attempts]:
     """Searches aside, each begun from the loops of another saddle."""
-    request = attempts.request
-    for loops in families_of_loops(request.map, request.max_period, attempts.monitor):
+    for loops in _families(attempts):
         restart = attempts.aside(loops=loops)
         with suppress(NothingProved):
             from_orbits(restart, "orbits")
         yield restart
+
+
+def _families(attempts: Attempts) -> Iterator[list[PeriodicOrbit]]:
+    map, period, monitor = attempts.request.map, attempts.request.max_period, attempts.monitor
+    if not (attempts.best.proved or period) and survey_of(attempts).expanding:
+        with suppress(NothingProved):  # the chaos is slow, if its saddles were too long for the first search
+            yield easiest_loops(map, LONG_PERIOD, monitor)
+    yield from families_of_loops(map, period, monitor)

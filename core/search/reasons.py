@@ -26,7 +26,7 @@ def explain(attempts: Attempts) -> None:
         if request.method == "boxes":
             cures.append("use the windows method")
         cures.append("allow more time" if request.effort == "best" else "use the best effort")
-        cause = str(reason).partition("; ")[0]
+        cause = str(reason).partition("; ")[0].partition(", so the map")[0]
         reason = (
             f"the orbits look chaotic (Lyapunov exponent {seen.exponents[0]:.2g}), but {cause}; "
             + ", or ".join(cures)

@@ -19,14 +19,14 @@ def complete(attempts: Attempts) -> None:
 
 
 def widen(attempts: Attempts) -> bool:
-    """Move to a domain that holds the chaotic orbits which leave this one, if there are any.
+    """Move to a domain that holds the orbits which leave this one, if there are any.
 
     A map of one variable is stated on its interval, so chaos outside that must never count for it.
     """
     map = attempts.request.map
     if map.kind == "flow" or map.dimension == 1:
         return False
-    wider = holding_domain(map, attempts.monitor, only_chaotic=True)
+    wider = holding_domain(map, attempts.monitor)
     if wider:
         attempts.move_to(wider, f"Orbits leave the domain, so the search goes on in {describe(wider)}.")
     return wider is not None

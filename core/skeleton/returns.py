@@ -20,7 +20,7 @@ from core.skeleton.shooting import PeriodicOrbit
 Paths = NDArray[np.float64]  # shape (orbits, steps, 2), NaN once an orbit has left the domain
 
 _ORBITS, _STEPS = 100, 3000
-_MAX_PERIOD = 64  # of a saddle; the limit itself is tried only if this finds none
+LONG_PERIOD = 64  # of a saddle; the limit itself is tried only if this finds none
 _GRID_PERIOD = 16  # where every orbit escapes, guesses come from a grid, and seldom close a longer one
 _SADDLES = 12
 _CLOSINGS = 12  # the closest returns of each period that are given to Newton's method
@@ -68,7 +68,7 @@ def loops_on(map: Map, paths: Paths, saddle: PeriodicOrbit, monitor: Monitor) ->
 def families_of_loops(map: Map, max_period: int | None, monitor: Monitor) -> Iterator[list[PeriodicOrbit]]:
     """All the loops that can be found for each of several saddles, the easiest saddle first."""
     paths = long_orbits(map)
-    saddles = saddles_on(map, paths, max_period or _MAX_PERIOD, monitor)
+    saddles = saddles_on(map, paths, max_period or LONG_PERIOD, monitor)
     if not saddles and not max_period and np.isfinite(paths[:, -1]).any():
         saddles = saddles_on(map, paths, MAX_PERIOD, monitor)
     for saddle in (saddles or periodic_orbits(map, max_period or _GRID_PERIOD, monitor))[:_SADDLES]:
