@@ -13,12 +13,14 @@ from __future__ import annotations
 import math
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 
+import numpy as np
 from flint import arb, ctx, fmpq
+from numpy.typing import NDArray
 
 Range = tuple[arb, arb]  # a closed interval, whose ends are exact and finite
 ZERO, ONE = arb(0), arb(1)
@@ -178,6 +180,15 @@ def float_below(x: arb) -> float:
 
 def float_above(x: arb) -> float:
     return -float_below(-x)
+
+
+def floats_around(points: Sequence[arb]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Floats below and above each of many balls, a little wider than need be. They may not be finite."""
+    middles = np.array([float(x) if x.is_finite() else math.nan for x in points])  # within one float
+    radii = np.nextafter(np.array([float(x.rad()) for x in points]), np.inf)
+    with np.errstate(all="ignore"):
+        low = np.nextafter(np.nextafter(middles, -np.inf) - radii, -np.inf)
+        return low, np.nextafter(np.nextafter(middles, np.inf) + radii, np.inf)
 
 
 def guess(x: arb) -> float:

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 import numpy as np
+from flint import arb
 
 from core.arithmetic.exact import Interval
-from core.checker.balls import Range, Undefined, exactly, float_above, float_below
+from core.checker.balls import Range, Undefined, exactly, float_above, float_below, floats_around
 from core.checker.boxes.grid import Array
 from core.checker.calculus import Evaluation, operation
 from core.checker.program import Program, Step
@@ -68,6 +70,25 @@ def _in_arb(step: Step, args: Sequence[Ranges]) -> Ranges:
     return low, high
 
 
+def _waves(u: Ranges) -> dict[str, Ranges]:
+    """The ranges of sin and cos, from Arb's values at the ends alone wherever they are proved monotone.
+
+    On a range shorter than π the slope has at most one zero, at which it changes sign.
+    """
+    points, places = np.unique(np.concatenate(u), return_inverse=True)
+    sines, cosines = zip(*(arb(point).sin_cos() for point in points.tolist()), strict=True)
+    at_ends = {"sin": floats_around(sines), "cos": floats_around(cosines)}
+    found = {}
+    for name, slope in (("sin", "cos"), ("cos", "sin")):
+        low, high, least, most = (end[places].reshape(2, -1) for end in (*at_ends[name], *at_ends[slope]))
+        low, high = np.maximum(low.min(axis=0), -1), np.minimum(high.max(axis=0), 1)
+        monotone = (u[1] - u[0] < 3) & ((least > 0).all(axis=0) | (most < 0).all(axis=0))
+        if not monotone.all():
+            low[~monotone], high[~monotone] = _in_arb(Step(name), [(u[0][~monotone], u[1][~monotone])])
+        found[name] = low, high
+    return found
+
+
 class Bulk:
     """Like an `Evaluation`, with an array of ranges for each input. Make and call it at one precision."""
 
@@ -94,8 +115,14 @@ class Bulk:
         """The rows are the lower and upper ends of each output in turn."""
         slots: dict[int, Ranges] = {place: (low, high) for place, (low, high) in self._constants.items()}
         slots.update(zip(self._inputs, inputs, strict=True))
+        waves = cache(lambda place: _waves(slots[place]))  # a derivative needs the other of sin and cos
         for place, step in self._moving.items():
             args = [slots[arg] for arg in step.args]
-            slots[place] = IN_FLOATS[step.op](*args) if step.op in IN_FLOATS else _in_arb(step, args)
+            if step.op in IN_FLOATS:
+                slots[place] = IN_FLOATS[step.op](*args)
+            else:
+                slots[place] = (
+                    waves(*step.args)[step.op] if step.op in ("sin", "cos") else _in_arb(step, args)
+                )
         shape = inputs[0][0].shape
         return np.array([np.broadcast_to(end, shape) for place in self._outputs for end in slots[place]])
