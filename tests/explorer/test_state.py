@@ -175,7 +175,7 @@ def test_plain_text_is_neither_markup_nor_mathematics():
         ("x - (y - 1)", r"x - \left(y - 1\right)"),
         ("(x + y)^2/(2*pi)", r"\frac{{\left(x + y\right)}^{2}}{2\,\pi }"),
         ("2*3*-x", r"2 \cdot 3\,\left(-x\right)"),
-        ("(-x)^2 + abs(k_1)", r"{\left(-x\right)}^{2} + \left|\mathit{k\_1}\right|"),
+        ("(-x)^2 + abs(k_1)", r"{\left(-x\right)}^{2} + \left|k_{1}\right|"),
     ],
 )
 def test_formulas_are_typeset_with_the_brackets_that_they_need(formula, expected):
