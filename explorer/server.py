@@ -134,7 +134,7 @@ def _unless_a_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 @functools.cache
 def _warm_up() -> None:
     """Once the first page has left, load the kernels of its portrait while the browser draws it."""
-    from explorer.plot.scene import warm_up
+    from explorer.figures.scene import warm_up
     from explorer.state import named_map
 
     threading.Thread(target=warm_up, args=(named_map("standard"),), daemon=True).start()

@@ -27,6 +27,9 @@ _ROLES = {  # light, dark
     "removed": ("#cc79a7", "#e08fbd"),
     "region": ("#8fd6c8", "#2b8a78"),
     "enclosure": ("#eebbd5", "#7d4468"),
+    "tree": ("#34507a", "#9db8e0"),
+    "window": ("#0072b2", "#56b4e9"),
+    "section": ("#e69f00", "#f2b134"),
     # Curves and points
     "unstable": ("#d55e00", "#ff8547"),
     "stable": ("#5d3a9b", "#b7a0ff"),
@@ -57,6 +60,11 @@ _PORTRAIT = (
     ("#93a2b8", "#3f7fbf", "#2f9a94", "#7a69bd", "#b3804a", "#b0608f"),
     ("#5d6c85", "#62a0e8", "#4fc2ba", "#a293f0", "#d6a568", "#dd8dbd"),
 )
+# From the first round of a growth to the last. Lightness alone orders them, so they survive grey print.
+_ROUNDS = (
+    ("#08306b", "#0a4a90", "#1563aa", "#2b7bba", "#4494c7", "#61a7d2", "#82bbdb", "#a0cbe2"),
+    ("#d6ecfb", "#b3dbf6", "#8fc9f0", "#6cb6e8", "#4f9fd8", "#3a87c2", "#2c6fa8", "#24598c"),
+)
 _RAISED_LABEL = "translate(14px, -0.56rem) scale(0.75)"  # in rem, so that it clears large type too
 FONT = "Roboto, system-ui, sans-serif"
 
@@ -74,13 +82,16 @@ def region_colour(region: int, dark: bool) -> str:
     return _REGIONS[dark][region % len(_REGIONS[dark])]
 
 
-def portrait_colours(dark: bool) -> tuple[str, ...]:
-    return _PORTRAIT[dark]
+def colours(role: str, dark: bool) -> tuple[str, ...]:
+    """The colours of "regions", "rounds" or "portrait", or the one colour of any other role."""
+    families = {"regions": _REGIONS, "rounds": _ROUNDS, "portrait": _PORTRAIT}
+    return families[role][dark] if role in families else (colour(role, dark),)
 
 
 def css_variables(dark: bool) -> dict[str, str]:
     regions = {f"--hs-region-{k}": shade for k, shade in enumerate(_REGIONS[dark])}
-    return {f"--hs-{role}": shades[dark] for role, shades in _ROLES.items()} | regions
+    rounds = {"--hs-rounds": f"linear-gradient(90deg, {', '.join(_ROUNDS[dark])})"}
+    return {f"--hs-{role}": shades[dark] for role, shades in _ROLES.items()} | regions | rounds
 
 
 def material_theme(dark: bool) -> dict[str, Any]:

@@ -10,6 +10,44 @@ window.horseshoe = {
     return null
   },
 
+  // Widen a phase plot's view until its boxes are square. `square.tags` holds the domain's width and height,
+  // and the least and greatest share of them that may be in view. A range's `tags` hold the ends that it was
+  // last fitted to and those that were asked for, so that resizing to and fro does not creep outward.
+  fit(figure, square) {
+    if (this.fitting.has(figure)) return
+    this.fitting.add(figure)
+    queueMicrotask(() => {  // after both ranges have changed
+      try {
+        const [width, height, least, most] = square.tags
+        const pixels = [figure.inner_width, figure.inner_height]
+        const ranges = [figure.x_range, figure.y_range]
+        if (!(Math.min(...pixels) > 1)) return
+        for (const tool of figure.toolbar.tools) {
+          if ("match_aspect" in tool) tool.setv({match_aspect: square.active}, {sync: false})
+          if ("zoom_on_axis" in tool) tool.setv({zoom_on_axis: !square.active}, {sync: false})
+        }
+        const untouched = ranges.every(({start, end, tags}) => start === tags[0] && end === tags[1])
+        const asked = ranges.map(({start, end, tags}) => untouched ? tags.slice(2) : [start, end])
+        const shape = [width, height].map((side, k) => side * pixels[k] / Math.max(...pixels))
+        const shares = asked.map(([start, end], k) => (end - start) / shape[k])
+        ranges.forEach((range, k) => {
+          const share = Math.min(Math.max(square.active ? Math.max(...shares) : shares[k], least), most)
+          const spare = Math.abs(share / shares[k] - 1) > 0.002 ? (share - shares[k]) * shape[k] / 2 : 0
+          const [start, end] = [asked[k][0] - spare, asked[k][1] + spare]
+          const near = Math.abs(start - range.start) + Math.abs(end - range.end) < 0.002 * (end - start)
+          range.setv({min_interval: least * shape[k], max_interval: most * shape[k]}, {sync: false})
+          if (!near) range.setv({start, end})
+          range.setv({tags: [range.start, range.end, ...asked[k]]}, {sync: false})
+        })
+      } catch (error) {
+        if (!String(error).includes("unset")) throw error  // the frame has not been laid out yet
+      } finally {
+        this.fitting.delete(figure)
+      }
+    })
+  },
+  fitting: new WeakSet(),
+
   // `entries` are [label, colour, shape], drawn in lines under the figure.
   savePng(figure, name, entries, ink) {
     const source = Bokeh.index.find_one(figure).export("png", true).canvas

@@ -12,14 +12,15 @@ from bokeh.models import BoxZoomTool, CustomAction, CustomJS, PanTool, ResetTool
 from bokeh.plotting import figure
 
 from explorer import parts, theme
+from explorer.figures.look import Entry
+from explorer.plot.elements import Elements
 from explorer.state import Visitor
 
-Entry = tuple[str, str, str]  # label, role and shape: "box", "line", "dashed", "circle" or "diamond"
 _SAME_SPOT = 5  # pixels
 
 
 class Chart(pn.viewable.Viewer):
-    """Draw on `figure`. Its axes and background follow the theme; recolour glyphs in `visitor.on_theme`.
+    """Show HoloViews elements through `elements`. They, the axes and the background follow the theme.
 
     It fills its container unless it has a `height`. Without `wheel`, the wheel scrolls the page instead.
     """
@@ -56,12 +57,14 @@ class Chart(pn.viewable.Viewer):
         )
         self.figure.toolbar.update(logo=None, active_drag=pan, active_scroll=zoom if wheel else None)
         self.figure.toolbar.stylesheets = [":host { margin-left: 0.5rem; } .bk-divider { opacity: 0; }"]
+        self.elements = Elements(self.figure, visitor.dark)
         self._save.args = {"figure": self.figure, "name": file_name, "entries": [], "ink": ""}
         self._legend = parts.markup('<div class="legend"></div>', disable_math=True)
         self._pane = pn.pane.Bokeh(self.figure, styles={"min-height": "0", "min-width": "0"}, **size)
         styles = {"gap": "0.3rem", "min-height": "0", "min-width": "0"}
         self.layout = pn.Column(self._legend, self._pane, styles=styles, css_classes=[file_name], **size)
         visitor.on_theme(self._describe_legend)
+        visitor.on_theme(lambda: self.elements.paint(visitor.dark))
 
     def __panel__(self) -> pn.Column:
         return self.layout
@@ -97,8 +100,5 @@ class Chart(pn.viewable.Viewer):
 
     def _describe_legend(self) -> None:
         dark = self.visitor.dark
-        entries = [
-            [label, theme.region_colour(1, dark) if role == "regions" else theme.colour(role, dark), shape]
-            for label, role, shape in self._entries
-        ]
+        entries = [[label, theme.colours(role, dark)[:2][-1], shape] for label, role, shape in self._entries]
         self._save.args = {**self._save.args, "entries": entries, "ink": theme.colour("text", dark)}

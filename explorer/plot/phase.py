@@ -10,17 +10,19 @@ from typing import Any
 import numpy as np
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.events import RangesUpdate, Reset
-from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.models import CustomAction, CustomJS, Range1d
 from numpy.typing import ArrayLike, NDArray
 
 from core.limits import MAX_DEPTH
 from core.maps.definition import Map
-from explorer import theme
-from explorer.plot import scene
+from explorer.figures.boxes import Boxes, Dust, Stack
+from explorer.figures.look import Drawn
+from explorer.figures.marks import Area, Curve, Markers
+from explorer.figures.portrait import Portrait
+from explorer.figures.quadtree import Quadtree
+from explorer.figures.scene import AnyLayer, Layer, legend_of
+from explorer.figures.viewport import MAX_PERIODS, Axes, Bounds, Viewport, domain_bounds, true_shape
 from explorer.plot.chart import Chart
-from explorer.plot.glyphs import Glyphs
-from explorer.plot.scene import Boxes, Marks
-from explorer.plot.window import MAX_PERIODS, Bounds, Window, domain_bounds
 from explorer.state import Visitor
 
 Keys = NDArray[np.int64]
@@ -28,18 +30,10 @@ Keys = NDArray[np.int64]
 _DRAWING = ThreadPoolExecutor(2, thread_name_prefix="horseshoe-drawing")
 _SETTLE_SECONDS = 0.02  # a zoom comes as one message for each axis
 _MAX_PIXELS = 2400  # along either side
-# By role: the order of stacking, and the least width in pixels. Lower layers are wider, so they still show.
-_STACKING = {
-    "collar": (0, 7),
-    "exit": (1, 6),
-    "enclosure": (1.5, 6),
-    "set": (2, 4),
-    "removed": (3, 4),
-    "added": (3, 4),
-    "skeleton": (4, 2),
-}
-_SHAPES = {"box": 0, "line": 1}  # in the legend these come before markers
-_NO_IMAGE: dict[str, list[Any]] = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
+_SQUARE = (
+    "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' "
+    "stroke='%238a93a3' stroke-width='2'%3E%3Cpath d='M4 4h16v16H4zM12 4v16M4 12h16'/%3E%3C/svg%3E"
+)
 
 
 def _as_points(points: ArrayLike) -> NDArray[np.float64]:
@@ -49,59 +43,78 @@ def _as_points(points: ArrayLike) -> NDArray[np.float64]:
 class PhasePlot(Chart):
     """Setting a layer replaces the one of that name. Drawing follows by itself, off the page's thread.
 
-    Layers are in the map's own coordinates, and repeat along its periodic axes. A `role` is one of
-    `explorer.theme`, and a layer with a `label` is in the legend. Arrays must not change once given.
-    A clicked point may lie in any period; `Grid.locate` wraps it.
+    Layers are those of `explorer.figures`, in the map's own coordinates. A `role` is one of `explorer.theme`,
+    and a layer with a `label` is in the legend. Arrays must not change once given. Boxes look square unless
+    the visitor frees the shape. A clicked point may lie in any period; `Grid.locate` wraps it.
     """
 
     def __init__(self, visitor: Visitor, map: Map, *, portrait: bool = True, **options: Any) -> None:
         options.setdefault("file_name", "phase-space")
         super().__init__(visitor, "x", "y", x_range=Range1d(), y_range=Range1d(), **options)
         self.map, self._portrait = map, portrait
-        self._layers: dict[str, Boxes | Marks] = {}
-        self._glyphs = Glyphs(self.figure)
-        self._drawn: dict[Any, Any] = {}  # what each part of the picture was last drawn from
-        self._painted: list[Boxes] = []
-        self._palettes: dict[str, dict[int, str]] = {}
+        self.axes: Axes = (0, 1)
+        self._layers: dict[str, AnyLayer] = {}
+        self._drawn: dict[str, tuple[Layer, Viewport]] = {}  # what each layer was last drawn from
+        self._waiting: list[Callable[[], None]] = []
         self._busy = self._stale = False
         self.figure.grid.visible = False
         self.figure.yaxis.axis_label_orientation = "horizontal"
-        self._images = {name: self._image(name) for name in ("portrait", "boxes")}
-        self._images["portrait"].level = "image"
+        self._keep_shape()
         for axis in (self.figure.x_range, self.figure.y_range):
             axis.on_change("start", self._moved)
             axis.on_change("end", self._moved)
         self.figure.on_change("inner_width", self._moved)
         self.figure.on_change("inner_height", self._moved)
         self.set_map(map)
-        visitor.on_theme(self._recolour)
 
-    def set_map(self, map: Map, keep_view: bool = False) -> None:
-        """Show another map, and unless `keep_view` its whole domain. The layers stay."""
-        self.map = map
-        for axis, side in zip((self.figure.x_range, self.figure.y_range), map.domain, strict=True):
-            width = float(side.width)
-            axis.update(min_interval=width / 2 ** (MAX_DEPTH - 1), max_interval=MAX_PERIODS * width)
+    def _keep_shape(self) -> None:
+        """The browser widens the view to the frame's shape, so that no zoom waits for the server."""
+        figure = self.figure
+        self._square = CustomAction(icon=_SQUARE, description="Keep boxes square", active=True)
+        fit = CustomJS(args={"figure": figure, "square": self._square}, code="horseshoe.fit(figure, square)")
+        self._square.callback = CustomJS(code="cb_obj.active = !cb_obj.active")
+        figure.add_tools(self._square)
+        watched = [(figure, "inner_width"), (figure, "inner_height"), (self._square, "active")]
+        watched += [(axis, end) for axis in (figure.x_range, figure.y_range) for end in ("start", "end")]
+        for model, name in watched:
+            model.js_on_change(name, fit)
+
+    def set_map(self, map: Map, keep_view: bool = False, axes: Axes = (0, 1)) -> None:
+        """Show two variables of another map, and unless `keep_view` its whole domain. The layers stay."""
+        self.map, self.axes = map, axes
+        figure, widths = self.figure, [float(map.domain[axis].width) for axis in axes]
+        self._square.tags = [*widths, 2.0 ** (1 - MAX_DEPTH), MAX_PERIODS]
+        figure.xaxis.axis_label, figure.yaxis.axis_label = (map.variables[axis] for axis in axes)
         if not keep_view:
-            self.zoom(domain_bounds(map), home=True)
+            self.zoom(domain_bounds(map, axes), home=True)
         self._redraw()
 
     def show_portrait(self, shown: bool) -> None:
         self._portrait = shown
         self._redraw()
 
+    def fitted(self, bounds: Bounds) -> Bounds:
+        """What the frame shows when it is asked for these bounds."""
+        pixels = self._pixels
+        if pixels is None or not self._square.active:
+            return bounds
+        return true_shape(bounds, np.array(self._square.tags[:2]), pixels)
+
     def zoom(self, bounds: Bounds, home: bool = False) -> None:
-        """Show (left, right, bottom, top). With `home`, the reset tool comes back here."""
-        for axis, (start, end) in ((self.figure.x_range, bounds[:2]), (self.figure.y_range, bounds[2:])):
-            axis.update(start=float(start), end=float(end))
+        """Show at least (left, right, bottom, top). With `home`, the reset tool comes back here."""
+        shown = self.fitted(bounds)
+        for axis, side in ((self.figure.x_range, slice(2)), (self.figure.y_range, slice(2, 4))):
+            start, end = map(float, shown[side])
+            axis.update(start=start, end=end, tags=[start, end, *map(float, bounds[side])])
             if home:
-                axis.update(reset_start=float(start), reset_end=float(end))
+                axis.update(reset_start=float(bounds[side][0]), reset_end=float(bounds[side][1]))
 
     def centre_on(self, point: ArrayLike | None) -> None:
         """Show the whole domain, with this point, if any, in the middle of each periodic axis."""
-        sides = np.reshape(domain_bounds(self.map), (2, 2))
+        sides = np.reshape(domain_bounds(self.map, self.axes), (2, 2))
         if point is not None:
-            sides += ((np.asarray(point) - sides.mean(axis=1)) * self.map.periodic)[:, None]
+            periodic = [self.map.periodic[axis] for axis in self.axes]
+            sides += ((np.asarray(point) - sides.mean(axis=1)) * periodic)[:, None]
         self.zoom(tuple(sides.ravel()), home=True)
 
     @property
@@ -110,26 +123,52 @@ class PhasePlot(Chart):
         return x.start, x.end, y.start, y.end
 
     @property
-    def window(self) -> Window | None:
-        """None until the browser has laid the figure out."""
+    def at_home(self) -> bool:
+        x, y = self.figure.x_range, self.figure.y_range
+        home = self.fitted((x.reset_start, x.reset_end, y.reset_start, y.reset_end))
+        sizes = np.repeat([x.end - x.start, y.end - y.start], 2)
+        return bool((np.abs(np.subtract(self.bounds, home)) <= 0.004 * sizes).all())
+
+    @property
+    def _pixels(self) -> tuple[int, int] | None:
         try:
-            across, upward = self.figure.inner_width, self.figure.inner_height
+            pixels = self.figure.inner_width, self.figure.inner_height
         except UnsetValueError:
             return None
-        left, right, bottom, top = self.bounds
-        if not (min(across, upward) > 1 and 0 < right - left < math.inf and 0 < top - bottom < math.inf):
+        return pixels if min(pixels) > 1 else None
+
+    @property
+    def viewport(self) -> Viewport | None:
+        """None until the browser has laid the figure out."""
+        pixels, (left, right, bottom, top) = self._pixels, self.bounds
+        if pixels is None or not (0 < right - left < math.inf and 0 < top - bottom < math.inf):
             return None
-        return Window(self.map, self.bounds, (min(across, _MAX_PIXELS), min(upward, _MAX_PIXELS)))
+        across, upward = (min(each, _MAX_PIXELS) for each in pixels)
+        return Viewport(self.map, self.bounds, (across, upward), self.axes)
+
+    @property
+    def layers(self) -> list[AnyLayer]:
+        """All that is on show, for `explorer.figures.scene.compose`."""
+        return list(self._wanted().values())
 
     def on_move(self, callback: Callable[[Bounds], None]) -> None:
         """Call back when the visitor has panned, zoomed or reset the view."""
         for event in (RangesUpdate, Reset):
             self.figure.on_event(event, lambda _: self.visitor.later(0.05, lambda: callback(self.bounds)))
 
+    def when_drawn(self, callback: Callable[[], None]) -> None:
+        """Call back once the present layers have been sent to the page."""
+        self._waiting.append(callback)
+        self._redraw()
+
+    def show(self, name: str, layer: AnyLayer) -> None:
+        self._layers[name] = layer
+        self._redraw()
+
     def boxes(
         self,
         name: str,
-        keys: Keys | Sequence[Keys],
+        keys: Keys,
         depth: int,
         role: str = "set",
         label: str | None = None,
@@ -138,26 +177,17 @@ class PhasePlot(Chart):
         least: int | None = None,
         order: float | None = None,
     ) -> None:
-        """Boxes by their keys, in any order, in one array or several. `regions` colours each by its region.
-
-        A box is drawn at least `least` pixels wide, and over layers of lower `order`; S has 4 and 2.
-        """
-        usual_order, usual_least = _STACKING.get(role, (5, 4))
-        arrays = [keys] if isinstance(keys, np.ndarray) else list(keys)
-        order = usual_order if order is None else order
-        self._set(
-            name, Boxes(arrays, depth, role, label, least or usual_least, least is None, order, regions)
-        )
+        """Boxes by their keys, in any order. `regions` colours each by its region."""
+        role = role if regions is None else "regions"
+        self.show(name, Boxes(Quadtree(keys, depth, regions), role, label, least, order))
 
     def curve(
         self, name: str, points: ArrayLike, role: str, label: str | None = None, width: float = 1.6
     ) -> None:
-        """A polyline, wrapped or not, in steps of under half a period. A row of NaN breaks it."""
-        self._set(name, Marks("line", _as_points(points), role, label, width))
+        self.show(name, Curve(_as_points(points), role, label, width))
 
     def area(self, name: str, outline: ArrayLike, role: str, label: str | None = None) -> None:
-        """A filled polygon, not wrapped. It is drawn once, in the period nearest the view."""
-        self._set(name, Marks("area", _as_points(outline), role, label, 2))
+        self.show(name, Area(_as_points(outline), role, label))
 
     def points(
         self,
@@ -170,8 +200,7 @@ class PhasePlot(Chart):
         marker: str = "circle",
         texts: Sequence[str] | None = None,
     ) -> None:
-        """Markers, "circle" or "diamond", each with a text beside it if there are `texts`."""
-        self._set(name, Marks(marker, _as_points(points), role, label, size, texts))
+        self.show(name, Markers(_as_points(points), role, label, size, marker, texts))
 
     def remove(self, *names: str) -> None:
         if [name for name in names if self._layers.pop(name, None)]:
@@ -179,17 +208,6 @@ class PhasePlot(Chart):
 
     def clear(self) -> None:
         self.remove(*self._layers)
-
-    def _set(self, name: str, layer: Boxes | Marks) -> None:
-        self._layers[name] = layer
-        self._redraw()
-
-    def _image(self, name: str) -> Any:
-        mapper = LinearColorMapper(palette=["#00000000"], low=-0.5, high=255.5)
-        source = ColumnDataSource(dict(_NO_IMAGE), syncable=False)
-        return self.figure.image(
-            "image", x="x", y="y", dw="dw", dh="dh", source=source, color_mapper=mapper, name=name
-        )
 
     def _moved(self, attr: str, old: Any, new: Any) -> None:
         self._redraw(_SETTLE_SECONDS)
@@ -201,75 +219,33 @@ class PhasePlot(Chart):
             self._busy = True
             self.visitor.later(delay, self._start)
 
+    def _wanted(self) -> dict[str, Layer]:
+        wanted = {name: each for name, each in self._layers.items() if not isinstance(each, Boxes | Dust)}
+        if dense := [each for each in self._layers.values() if isinstance(each, Boxes | Dust)]:
+            wanted["boxes"] = Stack.of(dense)
+        if self._portrait:
+            wanted["portrait"] = Portrait(faint=any(isinstance(each, Boxes) for each in dense))
+        return wanted
+
     def _start(self) -> None:
-        window, self._stale = self.window, False
-        if window is None:
+        viewport, self._stale = self.viewport, False
+        if viewport is None:
             self._busy = False
             return
-        layers = dict(self._layers)
-        boxes = sorted((each for each in layers.values() if isinstance(each, Boxes)), key=lambda b: b.order)
-        wanted: dict[Any, Any] = {
-            name: (scene.draw_marks, window, m) for name, m in layers.items() if isinstance(m, Marks)
-        }
-        if self._portrait:
-            wanted[scene.draw_portrait] = scene.draw_portrait, window
-        if boxes:
-            wanted[scene.draw_boxes] = scene.draw_boxes, window, boxes
-        changed = {part: call for part, call in wanted.items() if self._drawn.get(part) != call}
+        wanted, waiting, self._waiting = self._wanted(), self._waiting, []
+        changed = {name: each for name, each in wanted.items() if self._drawn.get(name) != (each, viewport)}
 
-        def finish(future: Future[dict[Any, Any]]) -> None:
+        def finish(future: Future[dict[str, list[Drawn]]]) -> None:
             self._busy = False
             if self._stale:
                 self._redraw()
-            self._show(window, layers, wanted, future.result())
-            self._painted, self._drawn = boxes, wanted
-            self._recolour()
+            for name, parts in future.result().items():
+                self.elements.show(name, parts)
+            self.elements.keep(wanted)
+            self.legend(legend_of(wanted.values()))
+            self._drawn = {name: (layer, viewport) for name, layer in wanted.items()}
+            for callback in waiting:
+                callback()
 
-        drawing = _DRAWING.submit(lambda: {part: draw(*args) for part, (draw, *args) in changed.items()})
+        drawing = _DRAWING.submit(lambda: {name: layer.draw(viewport) for name, layer in changed.items()})
         drawing.add_done_callback(lambda future: self.visitor.later(0, lambda: finish(future)))
-
-    def _show(
-        self, window: Window, layers: dict[str, Any], wanted: dict[Any, Any], new: dict[Any, Any]
-    ) -> None:
-        (x, y), (dw, dh) = window.low, window.size
-        for name, part in (("portrait", scene.draw_portrait), ("boxes", scene.draw_boxes)):
-            if part in new:
-                frame = {"image": [new[part]], "x": [x], "y": [y], "dw": [dw], "dh": [dh]}
-                self._images[name].data_source.data = frame
-            self._images[name].visible = part in wanted
-        for name, layer in layers.items():
-            if name in new:
-                self._glyphs.show(name, layer, window, new[name])
-        self._glyphs.keep(wanted)
-        entries = [_entry(layer) for layer in layers.values() if layer.label]
-        self.legend(sorted(entries, key=lambda entry: (_SHAPES.get(entry[2], 2), _rank(entry[1]))))
-        self._images["portrait"].glyph.global_alpha = (
-            0.55 if scene.draw_boxes in wanted and window.share > 0.1 else 1
-        )
-
-    def _recolour(self) -> None:
-        colour, dark = self.visitor.colour, self.visitor.dark
-        shades = [hue + alpha for hue in theme.portrait_colours(dark) for alpha in ("70", "a8", "d8", "ff")]
-        fills = dict(enumerate((colour(layer.role) for layer in self._painted), 1))
-        fills |= dict(enumerate(theme.region_colours(dark), scene.FIRST_REGION))
-        palettes = {
-            "portrait": dict(enumerate(shades, 1)),
-            "boxes": fills | {code + 128: f"{fill}80" for code, fill in fills.items()},
-        }
-        for name, palette in palettes.items():
-            if palette != self._palettes.get(name):  # Bokeh takes milliseconds to validate one
-                colours = [palette.get(code, "#00000000") for code in range(256)]
-                self._images[name].glyph.color_mapper.palette = colours
-        self._palettes = palettes
-        self._glyphs.paint(dark)
-
-
-def _rank(role: str) -> int:
-    """A role's place in the legend, which should not depend on when its layer was set."""
-    return theme.ROLES.index(role) if role in theme.ROLES else 0
-
-
-def _entry(layer: Boxes | Marks) -> tuple[str, str, str]:
-    if isinstance(layer, Boxes):
-        return str(layer.label), layer.role if layer.regions is None else "regions", "box"
-    return str(layer.label), layer.role, "box" if layer.shape == "area" else layer.shape

@@ -11,7 +11,7 @@ import numpy as np
 from core.errors import NothingProved
 from core.events import Monitor
 from core.maps.definition import Map
-from explorer.plot.window import Floats
+from explorer.figures.viewport import Floats
 
 Guide = dict[str, Floats]  # points or polylines, by role
 

@@ -11,8 +11,8 @@ import panel_material_ui as pmui
 import param
 
 from core.jobs.queue import Ticket
-from core.limits import MAX_DEPTH
 from explorer import parts
+from explorer.figures.boxes import Dust
 from explorer.plot.phase import Keys, PhasePlot
 from explorer.state import Visitor
 from explorer.views.explore.picture import Picture
@@ -46,7 +46,7 @@ class Inspector(pn.viewable.Viewer):
         return self._layout
 
     def _tap(self, x: float, y: float) -> None:
-        stages, window, layers = self._picture.stages, self._plot.window, self._picture.display.layers
+        stages, window, layers = self._picture.stages, self._plot.viewport, self._picture.display.layers
         self._close()
         if stages is not None and window is not None and self._picture.shows_proof:
             pair = stages.pair
@@ -60,17 +60,13 @@ class Inspector(pn.viewable.Viewer):
         self._launch(x, y)
 
     def _launch(self, x: float, y: float) -> None:
-        from core.boxes.grid import Grid
         from core.maps.dynamics import orbits
 
         map = self._visitor.map
-        # As the smallest boxes, thousands of points cost the browser no more than one.
-        keys = Grid(map, MAX_DEPTH).locate(orbits(map, [x, y], ORBIT_LENGTH + 1)[0])
-        keys = keys[keys >= 0]
-        self._plot.boxes("old orbits", self._orbits, MAX_DEPTH, "muted", least=2, order=-2)
-        self._plot.boxes(
-            "orbit", keys, MAX_DEPTH, "orbit", "Your orbit", least=2 if len(keys) > 200 else 6, order=-1
-        )
+        keys = orbits(map, [x, y], ORBIT_LENGTH + 1)[0]
+        keys = keys[np.isfinite(keys[:, 0])]
+        self._plot.show("old orbits", Dust(np.concatenate([keys[:0], *self._orbits]), "muted", height=-2))
+        self._plot.show("orbit", Dust(keys, "orbit", "Your orbit", least=2 if len(keys) > 200 else 6))
         self._plot.points("start", [x, y], "orbit", size=9)
         self._orbits = [*self._orbits[-_KEPT_ORBITS:], keys]
         fate = (
@@ -134,7 +130,7 @@ class Inspector(pn.viewable.Viewer):
         return inset
 
     def _zoom(self, shape: str) -> None:
-        window: Any = self._plot.window
+        window: Any = self._plot.viewport
         if self.specimen is not None and window is not None:
             self._picture.display.window = self.specimen.around(
                 window.nearest(getattr(self.specimen, shape)), 8

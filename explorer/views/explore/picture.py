@@ -12,8 +12,8 @@ import numpy as np
 
 from core.jobs.queue import Ticket
 from core.proof.result import Proof, Stages
+from explorer.figures.viewport import Bounds
 from explorer.plot.phase import Keys, PhasePlot
-from explorer.plot.window import Bounds
 from explorer.state import Visitor
 from explorer.views.explore import guides
 from explorer.views.explore.display import Display
@@ -141,7 +141,7 @@ class Picture:
         plot.remove(*_BOX_LAYERS)
         if self._bare is not None:
             boxes, newest, depth = self._bare
-            plot.boxes("set", boxes, depth, "set", "S")
+            plot.boxes("set", np.concatenate(boxes), depth, "set", "S")
             if newest is not None:
                 plot.boxes("added", newest, depth, "added", "Just added", least=3)
         elif stages is not None and self.visitor.proof is not None:
@@ -173,7 +173,6 @@ class Picture:
         """Set the home view, and show the link's window unless it is `reset`."""
         fixed = self._guides.get("fixed", {}).get("fixed", np.empty((0, 2)))
         self.plot.centre_on(fixed[0] if self.display.centred and len(fixed) else None)
-        self._home = self.plot.bounds
         if reset:
             self.display.window = None
         elif self.display.window:
@@ -182,6 +181,6 @@ class Picture:
     def _moved(self, bounds: Bounds) -> None:
         self._reporting = True
         try:
-            self.display.window = None if bounds == self._home else bounds
+            self.display.window = None if self.plot.at_home else bounds
         finally:
             self._reporting = False

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from core.proof.result import Stages
-from explorer.plot.window import Bounds, Floats
+from explorer.figures.viewport import Bounds, Floats
 
 if TYPE_CHECKING:
     from core.boxes.grid import Grid, Keys

@@ -11,7 +11,7 @@ import param
 from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
 from core.proof.result import Proof, Stages
-from explorer.plot.anatomy import Generator, generators, listed, region_tops, word_counts
+from explorer.figures.anatomy import Generator, generators, listed, region_tops, word_counts
 from explorer.plot.graph import Drawing, GraphChart, lay_out
 from explorer.plot.phase import PhasePlot
 from explorer.plot.series import SeriesChart

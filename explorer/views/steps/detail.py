@@ -13,7 +13,7 @@ from scipy import sparse
 from core.conley.index_map import recurrent_generators
 from core.events import Step
 from explorer import parts
-from explorer.plot.anatomy import close_up, listed
+from explorer.figures.anatomy import close_up, listed
 from explorer.plot.chart import Chart
 from explorer.plot.graph import MAX_STATES, GraphChart
 from explorer.plot.phase import PhasePlot

@@ -8,7 +8,7 @@ from core.conley.regions import Labels
 from core.events import Monitor
 from core.maps.geometry import Floats
 from core.proof.result import Proof, Stages
-from explorer.plot.anatomy import Generator, generators, region_tops, word_counts
+from explorer.figures.anatomy import Generator, generators, region_tops, word_counts
 from explorer.plot.graph import Drawing, lay_out
 
 PROOF_STAGES = ("index-pair", "index-map", "symbols", "bound")

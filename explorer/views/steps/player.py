@@ -15,7 +15,7 @@ from core.limits import MAX_DEPTH, MIN_DEPTH
 from core.maps.definition import Map
 from core.request import ENCLOSURES, Request
 from explorer import parts
-from explorer.plot.anatomy import MAX_GENERATORS
+from explorer.figures.anatomy import MAX_GENERATORS
 from explorer.state import Visitor, explain
 from explorer.views.steps.runs import Run, record
 from explorer.views.steps.transport import SPEEDS

@@ -22,7 +22,7 @@ from core.symbolic.automaton import Automaton
 from core.symbolic.finite_type import is_finite_type
 from core.symbolic.lefschetz import Products, Word
 from core.symbolic.shift import checked_word, proved_cycles
-from explorer.plot.anatomy import region_tops
+from explorer.figures.anatomy import region_tops
 from explorer.plot.graph import MAX_STATES, Drawing, lay_out
 
 MAX_LENGTH = 200  # of a cycle

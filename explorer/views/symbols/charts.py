@@ -9,8 +9,9 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, HoverTool, Ran
 
 from core.maps.geometry import nearest_image
 from explorer import theme
-from explorer.plot.anatomy import close_up
-from explorer.plot.chart import Chart, Entry
+from explorer.figures.anatomy import close_up
+from explorer.figures.look import Entry
+from explorer.plot.chart import Chart
 from explorer.plot.graph import GraphChart
 from explorer.plot.phase import PhasePlot
 from explorer.state import Visitor

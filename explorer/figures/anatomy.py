@@ -14,7 +14,7 @@ from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
 from core.proof.result import Stages
 from core.symbolic.automaton import Automaton
-from explorer.plot.window import Bounds
+from explorer.figures.viewport import Bounds
 
 MAX_GENERATORS = 40  # traced for one proof
 

@@ -9,22 +9,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.maps.definition import Map
-from core.maps.geometry import Floats, extent, nearest_image
+from core.maps.geometry import Floats, extent
 
 Bounds = tuple[float, float, float, float]  # left, right, bottom, top
-MAX_PERIODS = 3  # of the domain that a window may span
+Axes = tuple[int, int]
+MAX_PERIODS = 6  # of the domain that a viewport may span
 
 
-def domain_bounds(map: Map) -> Bounds:
-    x, y = map.domain
+def domain_bounds(map: Map, axes: Axes = (0, 1)) -> Bounds:
+    x, y = (map.domain[axis] for axis in axes)
     return float(x.low), float(x.high), float(y.low), float(y.high)
 
 
+def true_shape(bounds: Bounds, extent: Floats, pixels: tuple[int, int]) -> Bounds:
+    """The least widening of the bounds at which a domain of this extent, and so each box, looks square."""
+    sides = np.reshape(bounds, (2, 2))
+    size, shape = sides[:, 1] - sides[:, 0], extent * pixels
+    spare = (shape * (size / shape).max() - size) / 2
+    left, right, bottom, top = (sides + np.outer(spare * (spare > 1e-3 * size), (-1, 1))).ravel().tolist()
+    return left, right, bottom, top
+
+
 @dataclass(frozen=True)
-class Window:
+class Viewport:
+    """`axes` names the two variables on show. Points and curves are in those two alone."""
+
     map: Map
     bounds: Bounds
     pixels: tuple[int, int]  # across and upward
+    axes: Axes = (0, 1)
+
+    @classmethod
+    def whole(cls, map: Map, pixels: tuple[int, int] = (700, 700), axes: Axes = (0, 1)) -> Viewport:
+        return cls(map, domain_bounds(map, axes), pixels, axes)
 
     @property
     def low(self) -> Floats:
@@ -37,12 +54,12 @@ class Window:
     @property
     def extent(self) -> Floats:
         """Of the domain."""
-        return extent(self.map)
+        return extent(self.map)[list(self.axes)]
 
     @property
     def periods(self) -> Floats:
         """0 for an axis that is not periodic."""
-        return self.extent * self.map.periodic
+        return self.extent * [self.map.periodic[axis] for axis in self.axes]
 
     @property
     def share(self) -> float:
@@ -54,8 +71,12 @@ class Window:
         """By how much lines, markers and thickened boxes grow on a large screen."""
         return max(1, self.pixels[1] / 650)
 
+    def shortest(self, displacements: Floats) -> Floats:
+        """The shortest displacements that differ from these by whole periods."""
+        return displacements - self.periods * np.round(displacements / self.extent)
+
     def _copies(self, points: Floats, margin: Floats) -> list[Floats]:
-        """Each translate of the points that may reach the window, widened by the margin."""
+        """Each translate of the points that may reach the view, widened by the margin."""
         first, shifts = points.copy(), []
         for axis, period in enumerate(self.periods):
             count = 1
@@ -67,7 +88,7 @@ class Window:
         return [first + np.array([x, y]) for x in shifts[0] for y in shifts[1]]
 
     def place(self, points: Floats, margin: float = 0.0) -> tuple[Floats, NDArray[np.intp]]:
-        """Every copy of the points in the window, widened by a fraction, and which point each one is."""
+        """Every copy of the points in the view, widened by a fraction, and which point each one is."""
         pad = margin * self.size
         (left, bottom), (right, top) = self.low - pad, self.low + self.size + pad
         placed, which = [], []
@@ -79,8 +100,8 @@ class Window:
         return np.concatenate(placed), np.concatenate(which)
 
     def trace(self, curve: Floats) -> Floats:
-        """The parts of a polyline near the window, with NaN between them. It may be wrapped or lifted."""
-        steps = nearest_image(self.map, np.diff(curve, axis=0))
+        """The parts of a polyline near the view, with NaN between them. It may be wrapped or lifted."""
+        steps = self.shortest(np.diff(curve, axis=0))
         whole = np.isfinite(steps).all(axis=1)
         starts, steps = curve[:-1][whole], steps[whole]
         if not len(steps):
@@ -103,6 +124,6 @@ class Window:
         return line[np.r_[True, moves] | np.r_[np.isnan(line[1:, 0]), True]] if len(line) else line
 
     def nearest(self, points: Floats) -> Floats:
-        """The points moved together, by whole periods, so that their middle is nearest the window's."""
+        """The points moved together, by whole periods, so that their middle is nearest the view's."""
         offset = self.low + self.size / 2 - np.nanmean(points, axis=0)
-        return points + offset - nearest_image(self.map, offset)
+        return points + offset - self.shortest(offset)

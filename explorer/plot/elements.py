@@ -1,0 +1,99 @@
+"""HoloViews elements on one live figure.
+
+Each element has a HoloViews plot of its own, as in an overlay, but is updated alone. An overlay of
+DynamicMaps would run every layer again at each zoom, and reset the zoom when new data came.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+
+from explorer import theme
+from explorer.figures.look import Drawn, styled
+
+_HALO = 3  # pixels round a text, which may lie on filled boxes
+
+
+@dataclass
+class _Shown:
+    plot: Any
+    drawn: Drawn
+    halo: Any = None
+
+    @property
+    def renderers(self) -> list[Any]:
+        return [*([self.halo] if self.halo else []), self.plot.handles["glyph_renderer"]]
+
+
+class Elements:
+    """A layer's renderers are made when it is first shown, and afterwards only updated or hidden."""
+
+    def __init__(self, figure: Any, dark: bool) -> None:
+        self._figure, self._dark = figure, dark
+        self._shown: dict[tuple[str, int, type], _Shown] = {}
+
+    def show(self, name: str, parts: Sequence[Drawn]) -> None:
+        """Replace the layer of this name. Its first renderer bears the name, and the next `name 1`."""
+        slots = {(name, number, type(part.element)): part for number, part in enumerate(parts)}
+        for slot, part in slots.items():
+            shown = self._shown.get(slot)
+            if shown is None:
+                self._shown[slot] = self._make(f"{name} {slot[1]}" if slot[1] else name, part)
+            elif part.element is not shown.drawn.element or part.look != shown.drawn.look:
+                self._update(shown, part)
+        for slot, shown in self._shown.items():
+            for renderer in shown.renderers if slot[0] == name else ():
+                renderer.visible = slot in slots
+        self._restack()
+
+    def keep(self, names: Collection[str]) -> None:
+        """Hide every other layer."""
+        for (name, *_), shown in self._shown.items():
+            for renderer in shown.renderers if name not in names else ():
+                renderer.visible = False
+
+    def renderer(self, name: str) -> Any:
+        """The first of a layer, for a tool to act on."""
+        return next(shown.renderers[-1] for slot, shown in self._shown.items() if slot[0] == name)
+
+    def paint(self, dark: bool) -> None:
+        if dark != self._dark:
+            self._dark = dark
+            for shown in self._shown.values():
+                visible = shown.renderers[-1].visible
+                self._update(shown, shown.drawn)
+                shown.renderers[-1].visible = visible
+
+    def _make(self, name: str, part: Drawn) -> _Shown:
+        element, renderer = styled(part, dark=self._dark), hv.Store.renderers["bokeh"]
+        plot = renderer.plotting_class(element)(
+            element, renderer=renderer, overlaid=1, dynamic=True, show_legend=False, apply_ranges=False
+        )
+        plot.initialize_plot(plot=self._figure)
+        shown, made = _Shown(plot, part), plot.handles["glyph_renderer"]
+        made.update(name=name, nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
+        made.data_source.syncable = False
+        if isinstance(element, hv.Labels) and part.look.offset != (0, 0):
+            made.glyph.update(x_offset=part.look.offset[0], y_offset=-part.look.offset[1])
+            shown.halo = self._figure.add_glyph(made.data_source, made.glyph.clone(text_outline_width=_HALO))
+            shown.halo.glyph.text_outline_color = theme.colour("surface", self._dark)
+        return shown
+
+    def _update(self, shown: _Shown, part: Drawn) -> None:
+        shown.drawn = part
+        shown.plot.update_frame(shown.plot.keys[0], ranges={}, element=styled(part, dark=self._dark))
+        if shown.halo:
+            shown.halo.glyph.text_outline_color = theme.colour("surface", self._dark)
+
+    def _restack(self) -> None:
+        """Renderers that are not HoloViews' stay on top."""
+        by_order = sorted(self._shown.values(), key=lambda shown: shown.drawn.look.order)
+        own = [renderer for shown in by_order for renderer in shown.renderers]
+        stacked = own + [renderer for renderer in self._figure.renderers if renderer not in own]
+        if stacked != self._figure.renderers:
+            self._figure.renderers = stacked
