@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.boxes.grid import Grid, Integers
-from core.conley.chain_map import cycle_and_image
-from core.conley.homology import homology
-from core.conley.index_map import recurrent_generators
+from core.boxes.grid import Grid
 from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
-from core.proof.result import Stages
+from core.proof.result import Proof
 from core.symbolic.automaton import Automaton
 from explorer.figures.viewport import Bounds
 
@@ -29,11 +26,11 @@ class Generator:
     crossed: tuple[int, ...]  # the regions of the generators that its image crosses
 
 
-def region_tops(stages: Stages) -> Floats:
+def region_tops(proof: Proof) -> Floats:
     """The middle of each region's highest box, where its number goes. A region may straddle a seam."""
-    grid, boxes = stages.pair.enclosure.grid, stages.pair.boxes
-    labels, centres = stages.index_map.regions.of(boxes), grid.centres(boxes)
-    anchors = np.empty((stages.index_map.regions.count, 2))
+    grid, boxes = proof.index_pair.enclosure.grid, proof.neighbourhood.keys
+    labels, centres = proof.index_map.regions.of(boxes), grid.centres(boxes)
+    anchors = np.empty((proof.regions, 2))
     anchors[labels] = centres
     heights = nearest_image(grid.map, centres - anchors[labels])[:, 1]
     order = np.argsort(heights)
@@ -41,24 +38,22 @@ def region_tops(stages: Stages) -> Floats:
     return anchors
 
 
-def generators(stages: Stages, monitor: Monitor) -> list[Generator]:
+def generators(proof: Proof, monitor: Monitor) -> list[Generator]:
     """The generators that recur, in order of region. If they are many, those that branch most."""
-    induced, grid = stages.index_map, stages.pair.enclosure.grid
-    numbers = recurrent_generators(induced.matrix)
+    induced, found = proof.index_map, []
+    numbers = induced.recurrent_generators
     entries = np.diff(induced.matrix.indptr)[numbers]
     numbers = numbers[np.argsort(-entries, kind="stable")[:MAX_GENERATORS]]
-    basis, found = homology(stages.pair, monitor), []
     for number in numbers[np.argsort(induced.generator_regions[numbers], kind="stable")].tolist():
         monitor.check()
-        cycle, image = (_polyline(grid, part) for part in cycle_and_image(stages.pair, basis, number))
+        cycle, image = _polyline(induced.cycle(number)), _polyline(induced.image(number))
         crossed = np.unique(induced.generator_regions[induced.matrix[:, [number]].indices])
         found.append(Generator(int(induced.generator_regions[number]), cycle, image, tuple(crossed.tolist())))
     return found
 
 
-def _polyline(grid: Grid, segments: Integers) -> Floats:
-    ends = grid.origin + segments.reshape(-1, 2, 2) * grid.box_size
-    return np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+def _polyline(segments: Floats) -> Floats:
+    return np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1).reshape(-1, 2)
 
 
 def close_up(grid: Grid, points: Floats, near: Floats, margin: float = 5) -> Bounds:

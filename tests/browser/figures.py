@@ -26,7 +26,7 @@ def wait_for_image(page, name):
     """Until the image "portrait" or "boxes" has been drawn for the present view, and is not blank."""
     wait_until(
         page,
-        """layer(argument).visible && layer(argument).data_source.data.x[0] === figure.x_range.start
+        """layer(argument)?.visible && layer(argument).data_source.data.x[0] === figure.x_range.start
         && layer(argument).data_source.data.image[0].some((code) => code)""",
         name,
     )

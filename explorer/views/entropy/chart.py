@@ -12,17 +12,12 @@ from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
 
 from explorer import theme, typeset
+from explorer.figures.entropy import estimate, staircase
+from explorer.figures.entropy import gaps as gap_marks
 from explorer.plot.chart import Chart
 from explorer.views.entropy.marks import ESTIMATE, KAM_THRESHOLD, KINDS, Mark, nearest
 from explorer.views.entropy.model import Entropy
 
-# Besides their colours, the kinds differ in their lines and in what lies below them.
-_STYLES: dict[str, tuple[float, dict[str, Any], str]] = {
-    "paper": (1.5, {"fill_alpha": 0}, "line"),
-    "stored": (2, {"fill_alpha": 0}, "line"),
-    "opened": (3, {"fill_alpha": 0, "hatch_pattern": "/", "hatch_alpha": 0.25, "hatch_scale": 18}, "line"),
-    "proved": (3.5, {"fill_alpha": 0.22}, "box"),
-}
 _REACH = (0.008, 0.025)  # of a click, as fractions of the window
 _TOOLTIP = (
     '<div style="color: #1a2230"><b>@kind</b>: @statement <span style="opacity: .7">@where</span></div>'
@@ -47,14 +42,6 @@ class EntropyChart:
         self._moved_by_hand = False
         self._top, self._was_empty = 1.0, True  # of the window, when it was last fitted
 
-        self._estimates = ColumnDataSource()
-        band = figure.varea("x", "low", "high", source=self._estimates, fill_alpha=0.25)
-        dashes = figure.line("x", "y", source=self._estimates, line_dash=[6, 5], line_width=1.5)
-        self._painted += [(band.glyph, "fill_color", "estimate"), (dashes.glyph, "line_color", "estimate")]
-        self._sources = {kind: self._add_steps(kind) for kind in KINDS}
-        self._gaps = ColumnDataSource()
-        diamonds = figure.scatter("x", 0, source=self._gaps, marker="diamond", size=12, line_alpha=0)
-
         self._kam = Span(location=KAM_THRESHOLD, dimension="height", line_dash="dotted", line_width=1.5)
         self._kam_label = Label(x=KAM_THRESHOLD, y=0, x_offset=5, y_offset=4, text="KAM threshold ≈ 0.9716")
         self._kam_label.update(text_font=theme.FONT, text_font_size="0.95em")
@@ -62,7 +49,6 @@ class EntropyChart:
         for annotation in (self._kam, self._cursor, self._kam_label):
             figure.add_layout(annotation)
         self._painted += [
-            (diamonds.glyph, "fill_color", "bad"),
             (self._kam, "line_color", "muted"),
             (self._kam_label, "text_color", "muted"),
             (self._kam_label, "background_fill_color", "surface"),
@@ -82,17 +68,6 @@ class EntropyChart:
         model.param.watch(self._redraw, ["own", "samples", "over", "window", "low", "high"])
         self._visitor.param.watch(self._redraw, "map", precedence=1)  # after the model has followed it
 
-    def _add_steps(self, kind: str) -> tuple[ColumnDataSource, ColumnDataSource]:
-        (width, below, _), steps, singles = _STYLES[kind], ColumnDataSource(), ColumnDataSource()
-        area = self._figure.patch("x", "floor", source=steps, line_alpha=0, **below)
-        line = self._figure.line(
-            "x", "y", source=steps, line_width=width, line_cap="round", line_join="round"
-        )
-        dots = self._figure.scatter("x", "y", source=singles, size=7, line_alpha=0)
-        paints = ((area, "fill_color"), (area, "hatch_color"), (line, "line_color"), (dots, "fill_color"))
-        self._painted += [(renderer.glyph, name, kind) for renderer, name in paints]
-        return steps, singles
-
     def _paint(self) -> None:
         for model, name, role in self._painted:
             setattr(model, name, self._visitor.colour(role))
@@ -102,14 +77,15 @@ class EntropyChart:
             return
         model, changed = self._model, {event.name for event in events}
         marks, symbol = model.marks(), typeset.symbol(model.over)
-        for kind, (steps, singles) in self._sources.items():
-            if marks[kind] != self._drawn.get(kind):
-                steps.data, singles.data = _staircase(marks[kind])
+        show = self.chart.elements.show
+        for kind in KINDS:
+            if marks[kind] != self._drawn.get(kind, ()):
+                show(kind, staircase((mark.place for mark in marks[kind]), kind))
         self._drawn = marks
         gaps = [sum(mark.place[:2]) / 2 for mark in model.own.values() if not mark.place[2]]
-        self._gaps.data = {"x": gaps}
+        show("gaps", gap_marks(gaps) if gaps else [])
         x, y, error = np.array(model.estimates()).reshape(-1, 3).T
-        self._estimates.data = {"x": x, "y": y, "low": np.maximum(y - error, 0), "high": y + error}
+        show("estimate", estimate(x, y, error))
         self._update_hints(symbol)
 
         self._figure.xaxis.axis_label = symbol
@@ -117,7 +93,11 @@ class EntropyChart:
         value = model.family.parameters.get(model.over)
         self._cursor.location = float(value.middle) if value else None
         entries = [(ESTIMATE, "estimate", "dashed")] * bool(len(x))
-        entries += [(KINDS[kind], kind, _STYLES[kind][2]) for kind in reversed(KINDS) if marks[kind]]
+        entries += [
+            (KINDS[kind], kind, "box" if kind == "proved" else "line")
+            for kind in reversed(KINDS)
+            if marks[kind]
+        ]
         dotted = any(not mark.row.interval.width for mark in marks["stored"])
         entries += [(f"Stored, at one {symbol}", "stored", "circle")] * dotted
         entries += [("Gap", "bad", "diamond")] * bool(gaps)
@@ -171,22 +151,6 @@ def _whole(xs: Any, model: Entropy) -> tuple[float, float]:
     left, right = (xs.min(), xs.max()) if len(xs) else sorted((float(model.low), float(model.high)))
     margin = (right - left) / 40 or 0.1
     return float(left - margin), float(right + margin)
-
-
-def _staircase(marks: Sequence[Mark]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The line through the steps, broken where they do not meet, and the area below; then single values."""
-    points: list[tuple[float, float, float]] = []
-    for low, high, height in sorted(
-        mark.place for mark in marks if mark.row.interval.width and mark.place[2]
-    ):
-        if points and points[-1][0] == low:
-            points.pop()
-        else:
-            points.append((low, np.nan, 0))
-        points += [(low, height, height), (high, height, height), (high, np.nan, 0)]
-    x, y, floor = np.array(points).reshape(-1, 3).T
-    singles = [mark.place for mark in marks if not mark.row.interval.width and mark.place[2]]
-    return {"x": x, "y": y, "floor": floor}, {"x": [p[0] for p in singles], "y": [p[2] for p in singles]}
 
 
 def _hints_of(marks: Sequence[Mark], symbol: str) -> dict[str, Any]:

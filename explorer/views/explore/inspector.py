@@ -46,16 +46,16 @@ class Inspector(pn.viewable.Viewer):
         return self._layout
 
     def _tap(self, x: float, y: float) -> None:
-        stages, window, layers = self._picture.stages, self._plot.viewport, self._picture.display.layers
+        proof, window, layers = self._picture.proof, self._plot.viewport, self._picture.display.layers
         self._close()
-        if stages is not None and window is not None and self._picture.shows_proof:
-            pair = stages.pair
-            shown = [pair.boxes] * bool({"set", "regions"} & set(layers)) + [pair.exit_boxes] * (
-                "exit" in layers
-            )
+        if proof is not None and window is not None and self._picture.shows_proof:
+            pair = proof.index_pair
+            shown = [pair.neighbourhood.keys] * bool({"set", "regions"} & set(layers)) + [
+                pair.exit_set.keys
+            ] * ("exit" in layers)
             key = box_near(pair.enclosure.grid, shown, np.array([x, y]), 4 * window.size / window.pixels)
             if key is not None:
-                self._job = self._visitor.run(None, partial(examine, stages, key), self._show, brief=True)
+                self._job = self._visitor.run(None, partial(examine, proof, key), self._show, brief=True)
                 return
         self._launch(x, y)
 
@@ -89,15 +89,15 @@ class Inspector(pn.viewable.Viewer):
         self.specimen, self._layout.visible = None, False
 
     def _show(self, box: Specimen | None) -> None:
-        stages = self._picture.stages
-        if box is None or stages is None:
+        proof = self._picture.proof
+        if box is None or proof is None:
             return
         plot, inset = self._plot, self._inset or self._build_inset()
         if box.region >= 0:
             plot.boxes("region", box.region_boxes, box.depth, "region", f"Region {box.region}", order=2.5)
         inset.set_map(self._visitor.map, keep_view=True)
-        inset.boxes("set", stages.pair.boxes, box.depth, "set")
-        inset.boxes("exit", stages.pair.exit_boxes, box.depth, "exit")
+        inset.boxes("set", proof.neighbourhood.keys, box.depth, "set")
+        inset.boxes("exit", proof.index_pair.exit_set.keys, box.depth, "exit")
         for figure, labels in ((plot, (None, None)), (inset, ("Enclosure F(B)", "Image f(B)"))):
             figure.boxes("enclosure", box.enclosure, box.depth, "enclosure", order=0.5)
             figure.curve("enclosure lines", box.enclosure_lines, "selected", labels[0], width=1.5)

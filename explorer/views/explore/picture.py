@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from core.jobs.queue import Ticket
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from explorer.figures.viewport import Bounds
 from explorer.plot.phase import Keys, PhasePlot
 from explorer.state import Visitor
@@ -31,8 +31,11 @@ _GUIDES = (
 )
 
 
-def _details(stages: Stages, on_step: Any, cancel: threading.Event) -> dict[str, Any]:
-    return {"collar": stages.pair.collar.keys, "regions": stages.index_map.regions.of(stages.pair.boxes)}
+def _details(proof: Proof, on_step: Any, cancel: threading.Event) -> dict[str, Any]:
+    return {
+        "collar": proof.index_pair.collar.keys,
+        "regions": proof.index_map.regions.of(proof.neighbourhood.keys),
+    }
 
 
 class Picture:
@@ -57,11 +60,11 @@ class Picture:
 
     @property
     def shows_proof(self) -> bool:
-        return self._bare is None and self.stages is not None
+        return self._bare is None and self.proof is not None
 
     @property
-    def stages(self) -> Stages | None:
-        return self.visitor.proof._stages if self.visitor.proof else None
+    def proof(self) -> Proof | None:
+        return self.visitor.proof if self.visitor.proof and self.visitor.proof.has_index_pair else None
 
     def show_set(self, boxes: Sequence[Keys], depth: int, newest: Keys | None = None) -> None:
         """Show a set that is no proof yet, with the boxes that have just joined it."""
@@ -75,9 +78,9 @@ class Picture:
 
     def replay(self) -> None:
         """Play the real rounds of the proof's growth, evenly over a few seconds."""
-        if self.stages is None or len(self.stages.isolated.round_ends) < 3:
+        if self.proof is None or len(self.proof.neighbourhood.round_ends) < 3:
             return self.show_proof()
-        history, started, token = self.stages.isolated, time.monotonic(), object()
+        history, started, token = self.proof.neighbourhood, time.monotonic(), object()
         ends = history.round_ends
 
         def frame(shown: int) -> None:
@@ -137,33 +140,33 @@ class Picture:
                 self.plot.curve(role, points, role, label, width=1.4)
 
     def _draw_boxes(self) -> None:
-        plot, layers, stages = self.plot, self.display.layers, self.stages
+        plot, layers, proof = self.plot, self.display.layers, self.proof
         plot.remove(*_BOX_LAYERS)
         if self._bare is not None:
             boxes, newest, depth = self._bare
             plot.boxes("set", np.concatenate(boxes), depth, "set", "S")
             if newest is not None:
                 plot.boxes("added", newest, depth, "added", "Just added", least=3)
-        elif stages is not None and self.visitor.proof is not None:
-            self._draw_proof(self.visitor.proof, stages, layers)
+        elif proof is not None and self.visitor.proof is not None:
+            self._draw_proof(proof, layers)
 
-    def _draw_proof(self, proof: Proof, stages: Stages, layers: list[str]) -> None:
-        plot, pair, depth = self.plot, stages.pair, stages.pair.enclosure.grid.depth
+    def _draw_proof(self, proof: Proof, layers: list[str]) -> None:
+        plot, pair, depth = self.plot, proof.index_pair, proof.index_pair.enclosure.grid.depth
         if self._details is None and self._details_job is None and {"collar", "regions"} & set(layers):
             self._details_job = self.visitor.run(
-                None, partial(_details, stages), self._found_details, brief=True
+                None, partial(_details, proof), self._found_details, brief=True
             )
         if "regions" in layers and self._details:
             label = f"{proof.regions:,} regions of S"
-            plot.boxes("set", pair.boxes, depth, "set", label, regions=self._details["regions"])
+            plot.boxes("set", pair.neighbourhood.keys, depth, "set", label, regions=self._details["regions"])
         elif "set" in layers:
-            plot.boxes("set", pair.boxes, depth, "set", "S")
+            plot.boxes("set", pair.neighbourhood.keys, depth, "set", "S")
         if "exit" in layers:
-            plot.boxes("exit", pair.exit_boxes, depth, "exit", "Exit set")
+            plot.boxes("exit", pair.exit_set.keys, depth, "exit", "Exit set")
         if "collar" in layers and self._details:
             plot.boxes("collar", self._details["collar"], depth, "collar", "Collar")
-        if "skeleton" in layers and len(stages.skeleton.boxes):
-            plot.boxes("skeleton", stages.skeleton.boxes, depth, "skeleton", "Skeleton", least=3)
+        if "skeleton" in layers and len(proof.skeleton_boxes.keys):
+            plot.boxes("skeleton", proof.skeleton_boxes.keys, depth, "skeleton", "Skeleton", least=3)
 
     def _found_details(self, details: dict[str, Any] | None) -> None:
         self._details = details

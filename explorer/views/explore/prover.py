@@ -133,7 +133,7 @@ class Prover(param.Parameterized):
 
     def _proved(self, proof: Proof | None) -> None:
         was_shown = self._visitor.proof is not None and self.seconds > _WATCHED_SECONDS
-        self._publish(proof if proof and proof._stages else None)
+        self._publish(proof if proof and proof.has_index_pair else None)
         self._picture.show_proof()
         if proof and proof.proved:
             self._end()

@@ -80,7 +80,7 @@ class Results(pn.viewable.Viewer):
         self._more.visible = proved and not prover.busy and not inspecting
         self._verify.disabled = bool(prover.busy) or prover.checked is not None
         if proof and proved:
-            self._replay.disabled = len(proof._require_stages().isolated.round_ends) < 3
+            self._replay.disabled = len(proof.neighbourhood.round_ends) < 3
             values = "".join(
                 f"-{name}-{'-'.join(dict.fromkeys(value.texts))}"
                 for name, value in proof.map.parameters.items()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from core.proof.result import Stages
+from core.proof.result import Proof
 from explorer.figures.viewport import Bounds, Floats
 
 if TYPE_CHECKING:
@@ -58,11 +58,11 @@ def box_near(grid: Grid, sets: Sequence[Keys], point: Floats, reach: Floats) -> 
     return None
 
 
-def examine(stages: Stages, key: int, *_: Any) -> Specimen:
+def examine(proof: Proof, key: int, *_: Any) -> Specimen:
     from core.boxes.grid import decode, distinct
     from core.maps.dynamics import images
 
-    pair, regions, keys = stages.pair, stages.index_map.regions, np.array([key])
+    pair, regions, keys = proof.index_pair, proof.index_map.regions, np.array([key])
     grid = pair.enclosure.grid
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
     square = np.concatenate([np.linspace(corners[k], corners[k + 1], 32, endpoint=False) for k in range(4)])
@@ -81,6 +81,6 @@ def examine(stages: Stages, key: int, *_: Any) -> Specimen:
         enclosure=enclosure,
         enclosure_lines=sides.reshape(-1, 2),
         region=region,
-        region_boxes=pair.boxes[regions.of(pair.boxes) == region],
+        region_boxes=pair.neighbourhood.keys[regions.of(pair.neighbourhood.keys) == region],
         reaches=sorted(set(regions.of(enclosure).tolist()) - {-1}),
     )

@@ -10,7 +10,7 @@ import param
 from core.conley.top_down import top_down
 from core.events import Monitor, Step
 from core.maps.definition import Map
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from explorer.plot.phase import PhasePlot
 from explorer.plot.series import SeriesChart
 from explorer.views.learn.figure import Figure, enclosure_of, homoclinic, prove, standard
@@ -59,17 +59,17 @@ class BottomUp(Figure):
     inputs = ("epsilon",)
 
     @staticmethod
-    def compute(monitor: Monitor, budget: int, epsilon: str) -> tuple[Proof, Stages]:
+    def compute(monitor: Monitor, budget: int, epsilon: str) -> Proof:
         return prove(homoclinic(epsilon, DEPTHS[epsilon], budget), monitor)
 
-    def draw(self, result: tuple[Proof, Stages]) -> str:
-        (proof, stages), depth = result, DEPTHS[self.epsilon]
+    def draw(self, proof: Proof) -> str:
+        depth = DEPTHS[self.epsilon]
         self.chart.set_map(proof.map, keep_view=True)
         self.chart.show_portrait(True)
-        self.chart.boxes("set", stages.pair.boxes, depth, "set", "S")
-        self.chart.boxes("seed", stages.skeleton.boxes, depth, "skeleton", "Where it started", least=3)
+        self.chart.boxes("set", proof.neighbourhood.keys, depth, "set", "S")
+        self.chart.boxes("seed", proof.skeleton_boxes.keys, depth, "skeleton", "Where it started", least=3)
         return (
-            f"At depth {depth}, {len(stages.skeleton.boxes)} boxes grew to <b>{proof.boxes:,}</b>, which is "
+            f"At depth {depth}, {len(proof.skeleton_boxes.keys)} boxes grew to <b>{proof.boxes:,}</b>, which is "
             f"<b>{100 * proof.boxes / 4**depth:.2g}%</b> of the torus. "
             f"They prove h ≥ {proof.entropy_lower_bound:f}."
         )
@@ -84,8 +84,8 @@ class Cost(Figure):
     @staticmethod
     def compute(monitor: Monitor, budget: int) -> dict[str, int]:
         """The images that each growth computes."""
-        runs = {key: prove(homoclinic(key, depth, budget), monitor)[1] for key, depth in DEPTHS.items()}
-        return {epsilon: int(stages.isolated.round_images[-1]) for epsilon, stages in runs.items()}
+        runs = {key: prove(homoclinic(key, depth, budget), monitor) for key, depth in DEPTHS.items()}
+        return {epsilon: int(proof.neighbourhood.round_images[-1]) for epsilon, proof in runs.items()}
 
     def make_chart(self) -> SeriesChart:
         return SeriesChart(self.visitor, "depth", "images computed", file_name="cost", y_axis_type="log")

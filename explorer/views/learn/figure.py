@@ -15,7 +15,7 @@ from core.boxes.grid import Grid
 from core.errors import NothingProved
 from core.events import Monitor, Step
 from core.maps.definition import Map
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from core.request import Request
 from core.search.prove import run
 from explorer import parts
@@ -38,13 +38,13 @@ def homoclinic(epsilon: str, depth: int, budget: int | None = None) -> Request:
     )
 
 
-def prove(request: Request, monitor: Monitor) -> tuple[Proof, Stages]:
+def prove(request: Request, monitor: Monitor) -> Proof:
     """A proof that has an index pair to show, whatever its bound."""
     proof = run(request, cancel=monitor.cancel)
     monitor.check()
-    if proof._stages is None:
+    if not proof.has_index_pair:
         raise NothingProved(str(proof.reason))
-    return proof, proof._stages
+    return proof
 
 
 def enclosure_of(map: Map, depth: int, kind: str = "box") -> Enclosure:

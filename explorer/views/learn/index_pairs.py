@@ -9,7 +9,7 @@ import param
 from core.boxes.grid import Keys
 from core.boxes.tree import BoxTree, contains
 from core.events import Monitor
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from explorer.plot.phase import PhasePlot
 from explorer.views.learn.enclosures import enclose
 from explorer.views.learn.figure import Figure, homoclinic, prove
@@ -30,7 +30,7 @@ class Leaks(Figure):
 
     @staticmethod
     def compute(monitor: Monitor, budget: int) -> list[Round]:
-        grown = prove(homoclinic(EPSILON, DEPTH, budget), monitor)[1].isolated
+        grown = prove(homoclinic(EPSILON, DEPTH, budget), monitor).neighbourhood
         ends, rounds = grown.round_ends.tolist(), []
         for end, following in zip(ends, [*ends[1:], ends[-1]], strict=True):
             boxes = grown.joined[:end]
@@ -63,12 +63,11 @@ class Flood(Figure):
     inputs = ("depth",)
 
     @staticmethod
-    def compute(monitor: Monitor, budget: int, depth: int) -> tuple[Proof, Stages]:
+    def compute(monitor: Monitor, budget: int, depth: int) -> Proof:
         return prove(homoclinic(EPSILON, depth, budget), monitor)
 
-    def draw(self, result: tuple[Proof, Stages]) -> str:
-        proof, stages = result
-        joined, ends = stages.isolated.joined, stages.isolated.round_ends
+    def draw(self, proof: Proof) -> str:
+        joined, ends = proof.neighbourhood.joined, proof.neighbourhood.round_ends
         done = self.progress * (len(ends) - 1) // 100
         self.chart.boxes("set", joined[: ends[done]], self.depth, "set", f"S after round {done}", least=2)
         self.chart.boxes("later", joined[ends[done] :], self.depth, "collar", "Joins it later", least=2)
@@ -92,29 +91,33 @@ class Exits(Figure):
     y = param.Number(0.014, bounds=(0, 1), precedence=-1)
 
     @staticmethod
-    def compute(monitor: Monitor, budget: int) -> Stages:
-        return prove(homoclinic(EPSILON, DEPTH, budget), monitor)[1]
+    def compute(monitor: Monitor, budget: int) -> Proof:
+        return prove(homoclinic(EPSILON, DEPTH, budget), monitor)
 
     def make_chart(self) -> PhasePlot:
         plot = super().make_chart()
         plot.zoom(_CLOSE, home=True)
         return self.follow_clicks(plot)
 
-    def draw(self, stages: Stages) -> str:
-        pair, plot = stages.pair, self.chart
+    def draw(self, proof: Proof) -> str:
+        pair, plot = proof.index_pair, self.chart
         _, box, cover, _ = enclose(pair.enclosure, (self.x, self.y))
-        plot.boxes("set", pair.boxes, DEPTH, "set", "S", least=1)
-        plot.boxes("exit", pair.exit_boxes, DEPTH, "exit", "Exit set P₀", least=1)
+        plot.boxes("set", pair.neighbourhood.keys, DEPTH, "set", "S", least=1)
+        plot.boxes("exit", pair.exit_set.keys, DEPTH, "exit", "Exit set P₀", least=1)
         plot.boxes("collar", pair.collar.keys, DEPTH, "collar", "Rest of the collar", least=1)
         plot.points(
             "box", pair.enclosure.grid.centres(box), "selected", "Your box", marker="diamond", size=14
         )
         plot.boxes("cover", cover, DEPTH, "enclosure", "Its enclosure", order=6)
-        places = {"in S": pair.boxes, "an exit box": pair.exit_boxes, "in the collar": pair.collar.keys}
+        places = {
+            "in S": pair.neighbourhood.keys,
+            "an exit box": pair.exit_set.keys,
+            "in the collar": pair.collar.keys,
+        }
         place = next(
             (name for name, keys in places.items() if contains(keys, box).all()), "outside the collar"
         )
-        back = contains(pair.boxes, cover).sum()
+        back = contains(pair.neighbourhood.keys, cover).sum()
         aside = " No path from S reaches it, so that is no leak." if back and "collar" in place else ""
         return (
             f"Your box is {place}. Of the {len(cover)} boxes of its enclosure, <b>{back}</b> lie in S.{aside}"

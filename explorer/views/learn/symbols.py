@@ -10,9 +10,10 @@ import param
 
 from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from explorer.figures.anatomy import Generator, generators, listed, region_tops, word_counts
-from explorer.plot.graph import Drawing, GraphChart, lay_out
+from explorer.figures.graph import Drawing, lay_out
+from explorer.plot.graph import GraphChart
 from explorer.plot.phase import PhasePlot
 from explorer.plot.series import SeriesChart
 from explorer.views.learn.figure import Figure, homoclinic, prove
@@ -24,7 +25,6 @@ LONGEST = 20
 
 class Example(NamedTuple):
     proof: Proof
-    stages: Stages
     tops: Floats
     generators: list[Generator]
     graph: Drawing
@@ -34,10 +34,10 @@ class Example(NamedTuple):
 class _OfExample(Figure):
     @staticmethod
     def compute(monitor: Monitor, budget: int) -> Example:
-        proof, stages = prove(homoclinic(EPSILON, DEPTH, budget), monitor)
-        automaton = stages.shift.automaton
-        drawn = generators(stages, monitor), lay_out(automaton), word_counts(automaton, LONGEST)
-        return Example(proof, stages, region_tops(stages), *drawn)
+        proof = prove(homoclinic(EPSILON, DEPTH, budget), monitor)
+        automaton = proof.shift.automaton
+        drawn = generators(proof, monitor), lay_out(automaton), word_counts(automaton, LONGEST)
+        return Example(proof, region_tops(proof), *drawn)
 
     def explore(self) -> None:
         self.visitor.explore(homoclinic(EPSILON, DEPTH))
@@ -53,15 +53,15 @@ class Generators(_OfExample):
 
     def _choose(self, x: float, y: float) -> None:
         if self.result:
-            pair, regions = self.result.stages.pair, self.result.stages.index_map.regions
+            pair, regions = self.result.proof.index_pair, self.result.proof.index_map.regions
             grid = pair.enclosure.grid
-            distances = np.hypot(*nearest_image(grid.map, grid.centres(pair.boxes) - (x, y)).T)
-            self.region = int(regions.of(pair.boxes[[distances.argmin()]])[0])
+            distances = np.hypot(*nearest_image(grid.map, grid.centres(pair.neighbourhood.keys) - (x, y)).T)
+            self.region = int(regions.of(pair.neighbourhood.keys[[distances.argmin()]])[0])
 
     def draw(self, example: Example) -> str:
-        pair, generator, plot = example.stages.pair, example.generators[self.region], self.chart
-        plot.boxes("set", pair.boxes, DEPTH, "set", "S", least=1)
-        plot.boxes("exit", pair.exit_boxes, DEPTH, "exit", "Exit set", least=1)
+        pair, generator, plot = example.proof.index_pair, example.generators[self.region], self.chart
+        plot.boxes("set", pair.neighbourhood.keys, DEPTH, "set", "S", least=1)
+        plot.boxes("exit", pair.exit_set.keys, DEPTH, "exit", "Exit set", least=1)
         plot.curve("image", generator.image, "image", "Its image", 4)
         plot.curve("generator", generator.cycle, "generator", "A generator", 5)
         plot.points("numbers", example.tops, "text", size=0, texts=[str(n) for n in range(REGIONS)])

@@ -14,8 +14,9 @@ from core.conley.index_map import recurrent_generators
 from core.events import Step
 from explorer import parts
 from explorer.figures.anatomy import close_up, listed
+from explorer.figures.graph import MAX_STATES
 from explorer.plot.chart import Chart
-from explorer.plot.graph import MAX_STATES, GraphChart
+from explorer.plot.graph import GraphChart
 from explorer.plot.phase import PhasePlot
 from explorer.plot.series import SeriesChart
 from explorer.state import Visitor
@@ -81,15 +82,19 @@ class Detail(pn.viewable.Viewer):
     def _show_close_up(self, exhibits: Exhibits, line: str, generator: int) -> tuple[Any, ...]:
         if not exhibits.generators:
             return ("No generator recurs, so there is none to show.",)
-        pair, plot = exhibits.stages.pair, self._plot
+        pair, plot = exhibits.proof.index_pair, self._plot
         grid, chosen = pair.enclosure.grid, exhibits.generators[generator % len(exhibits.generators)]
         self._slider.end = max(len(exhibits.generators), 2)
         plot.clear()
         plot.set_map(grid.map, keep_view=True)
         plot.boxes(
-            "set", pair.boxes, grid.depth, regions=exhibits.labels if line == "regions" else None, least=2
+            "set",
+            pair.neighbourhood.keys,
+            grid.depth,
+            regions=exhibits.labels if line == "regions" else None,
+            least=2,
         )
-        plot.boxes("exit", pair.exit_boxes, grid.depth, "exit", least=3)
+        plot.boxes("exit", pair.exit_set.keys, grid.depth, "exit", least=3)
         if line == "matrix":
             plot.curve("image", chosen.image, "image", width=4)
             plot.zoom(close_up(grid, chosen.image, middle(grid.map)), home=True)
@@ -106,9 +111,9 @@ class Detail(pn.viewable.Viewer):
         return "A close-up. The exit set lies where the map stretches S out of itself.", plot
 
     def _show_matrix(self, exhibits: Exhibits) -> tuple[Any, ...]:
-        matrix = sparse.coo_array(exhibits.stages.index_map.matrix)
+        matrix = sparse.coo_array(exhibits.proof.index_map.matrix)
         recurs = np.zeros(matrix.shape[0], bool)
-        recurs[recurrent_generators(exhibits.stages.index_map.matrix)] = True
+        recurs[recurrent_generators(exhibits.proof.index_map.matrix)] = True
         kept, size = recurs[matrix.row] & recurs[matrix.col], max(2, min(8, 240 // max(1, len(recurs))))
         for role, label, chosen in (("removed", "Dropped", ~kept), ("set", "Kept", kept)):
             columns, rows = (index[chosen][:_MAX_ENTRIES] for index in (matrix.col, matrix.row))
@@ -117,7 +122,7 @@ class Detail(pn.viewable.Viewer):
 
     def _show_graph(self, exhibits: Exhibits) -> tuple[Any, ...]:
         self._graph.set_drawing(exhibits.graph)
-        cut = len(exhibits.stages.shift.automaton.state_regions) > MAX_STATES
+        cut = len(exhibits.proof.shift.automaton.state_regions) > MAX_STATES
         return (
             "Some orbit follows each walk." + f" These are the first {MAX_STATES} states." * cut,
             self._graph,

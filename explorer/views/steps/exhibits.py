@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from core.conley.regions import Labels
 from core.events import Monitor
 from core.maps.geometry import Floats
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from explorer.figures.anatomy import Generator, generators, region_tops, word_counts
-from explorer.plot.graph import Drawing, lay_out
+from explorer.figures.graph import Drawing, lay_out
 
 PROOF_STAGES = ("index-pair", "index-map", "symbols", "bound")
 LONGEST_WORD = 80
@@ -18,7 +18,6 @@ LONGEST_WORD = 80
 @dataclass(frozen=True, eq=False)
 class Exhibits:
     proof: Proof
-    stages: Stages
     labels: Labels  # the region of each box of S
     tops: Floats
     generators: list[Generator]
@@ -27,14 +26,12 @@ class Exhibits:
 
 
 def exhibits_of(proof: Proof, monitor: Monitor) -> Exhibits:
-    stages = proof._require_stages()
-    automaton = stages.shift.automaton
+    automaton = proof.shift.automaton
     return Exhibits(
         proof,
-        stages,
-        stages.index_map.regions.of(stages.pair.boxes),
-        region_tops(stages),
-        generators(stages, monitor.silent()),
+        proof.index_map.regions.of(proof.neighbourhood.keys),
+        region_tops(proof),
+        generators(proof, monitor.silent()),
         lay_out(automaton),
         word_counts(automaton, LONGEST_WORD),
     )

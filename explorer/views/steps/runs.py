@@ -103,7 +103,11 @@ def _choose(request: Request, monitor: Monitor) -> tuple[Enclosure, str, Skeleto
     monitor.check()
     if not (proof.depth and proof.enclosure and proof.skeleton):
         raise NothingProved(f"there is nothing to step through: {proof.reason}")
-    skeleton = proof._stages.skeleton if proof._stages else None
+    skeleton = (
+        Skeleton(proof.skeleton, proof.skeleton_boxes.keys.copy(), proof.skeleton_points, facts=proof.facts)
+        if proof.has_index_pair
+        else None
+    )
     if (
         proof.skeleton == "periodic"
         and proof.proved

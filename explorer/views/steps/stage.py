@@ -92,12 +92,12 @@ class Stage(PhasePlot):
                 self.points("periodic", step.result, "periodic", "Periodic", size=13, marker="diamond")
 
     def _show_proof(self, exhibits: Exhibits, step: Step, generator: int) -> None:
-        pair = exhibits.stages.pair
+        pair = exhibits.proof.index_pair
         depth = pair.enclosure.grid.depth
         by_region = step.line in ("regions", "automaton", "bound")
         label, regions = ("Regions", exhibits.labels) if by_region else ("S", None)
-        self.boxes("set", pair.boxes, depth, "set", label, regions=regions)
-        self.boxes("exit", pair.exit_boxes, depth, "exit", "Exit set")
+        self.boxes("set", pair.neighbourhood.keys, depth, "set", label, regions=regions)
+        self.boxes("exit", pair.exit_set.keys, depth, "exit", "Exit set")
         if step.stage != "index-pair" and len(exhibits.tops) <= _MAX_NUMBERED:
             self.points(
                 "numbers", exhibits.tops, "text", size=0, texts=[str(n) for n in range(len(exhibits.tops))]

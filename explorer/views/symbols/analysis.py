@@ -16,14 +16,14 @@ from core.conley.regions import Labels
 from core.errors import InputError, NothingProved, OutOfTime
 from core.events import Monitor
 from core.maps.geometry import Floats, nearest_image
-from core.proof.result import Proof, Stages
+from core.proof.result import Proof
 from core.skeleton.itinerary import orbit_with_itinerary
 from core.symbolic.automaton import Automaton
 from core.symbolic.finite_type import is_finite_type
 from core.symbolic.lefschetz import Products, Word
 from core.symbolic.shift import checked_word, proved_cycles
 from explorer.figures.anatomy import region_tops
-from explorer.plot.graph import MAX_STATES, Drawing, lay_out
+from explorer.figures.graph import MAX_STATES, Drawing, lay_out
 
 MAX_LENGTH = 200  # of a cycle
 LISTED = 40  # proved cycles
@@ -36,7 +36,6 @@ class Symbols:
     """The nodes are the shift's states, or if those are far more than the regions, one for each region."""
 
     proof: Proof
-    stages: Stages
     labels: Labels  # the region of each box of S
     tops: Floats  # a point of each region
     matrix: sparse.csr_array
@@ -51,8 +50,8 @@ class Symbols:
 
     def region_near(self, x: float, y: float) -> int:
         """Regions are often smaller than a pixel, so a click takes the nearest."""
-        grid, boxes = self.stages.pair.enclosure.grid, self.stages.pair.boxes
-        if (under := grid.cover([(x, y)])).size and (hit := self.stages.index_map.regions.of(under)[0]) >= 0:
+        grid, boxes = self.proof.index_pair.enclosure.grid, self.proof.neighbourhood.keys
+        if (under := grid.cover([(x, y)])).size and (hit := self.proof.index_map.regions.of(under)[0]) >= 0:
             return int(hit)
         stride = 1 + len(boxes) // 50_000
         points = np.concatenate([self.tops, grid.centres(boxes[::stride])])
@@ -97,8 +96,8 @@ class Judgement:
     orbit: Floats | None
 
 
-def symbols_of(proof: Proof, stages: Stages) -> Symbols:
-    shift = stages.shift
+def symbols_of(proof: Proof) -> Symbols:
+    shift = proof.shift
     merged = len(shift.state_regions) > max(MAX_STATES, 2 * len(np.unique(shift.state_regions)))
     if merged:
         regions, node = np.unique(shift.state_regions, return_inverse=True)
@@ -108,8 +107,8 @@ def symbols_of(proof: Proof, stages: Stages) -> Symbols:
     rows, columns = shift.matrix.nonzero()
     entries = np.ones(len(rows), bool), (node[rows], node[columns])
     matrix = sparse.csr_array(entries, shape=(len(regions), len(regions)))
-    labels = stages.index_map.regions.of(stages.pair.boxes)
-    return Symbols(proof, stages, labels, region_tops(stages), matrix, regions, merged)
+    labels = proof.index_map.regions.of(proof.neighbourhood.keys)
+    return Symbols(proof, labels, region_tops(proof), matrix, regions, merged)
 
 
 def sketch(symbols: Symbols, region: int | None) -> Sketch:
@@ -125,7 +124,7 @@ def sketch(symbols: Symbols, region: int | None) -> Sketch:
 
 
 def findings(symbols: Symbols, monitor: Monitor) -> Findings:
-    shift, finite_type, cycles = symbols.stages.shift, None, []
+    shift, finite_type, cycles = symbols.proof.shift, None, []
     with suppress(OutOfTime):
         search = proved_cycles(shift, MAX_LENGTH, Monitor(None, monitor.cancel, _SECONDS))
         for word in itertools.islice(search, LISTED):
@@ -136,10 +135,10 @@ def findings(symbols: Symbols, monitor: Monitor) -> Findings:
 
 
 def judge(symbols: Symbols, word: Word, monitor: Monitor) -> Judgement:
-    shift, orbit = symbols.stages.shift, None
+    shift, orbit = symbols.proof.shift, None
     with suppress(NothingProved):
         patient = Monitor(None, monitor.cancel, _SECONDS)
-        orbit = orbit_with_itinerary(symbols.stages.index_map.regions, word, patient)
+        orbit = orbit_with_itinerary(symbols.proof.index_map.regions, word, patient)
     vanishes_at = Products(shift.reduced_index_map, shift.generator_regions).vanishes_at(word + word[:1])
     return Judgement(word, shift.lefschetz_number(word), vanishes_at, orbit)
 

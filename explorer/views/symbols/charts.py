@@ -10,7 +10,8 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, HoverTool, Ran
 from core.maps.geometry import nearest_image
 from explorer import theme
 from explorer.figures.anatomy import close_up
-from explorer.figures.look import Entry
+from explorer.figures.graph import arrows_of, discs_of
+from explorer.figures.look import Entry, Look
 from explorer.plot.chart import Chart
 from explorer.plot.graph import GraphChart
 from explorer.plot.phase import PhasePlot
@@ -36,8 +37,8 @@ class RegionPlot(PhasePlot):
     def zoom_to_region(self) -> None:
         symbols = self._study.symbols
         if symbols and self._study.region is not None:
-            pair = symbols.stages.pair
-            grid, boxes = pair.enclosure.grid, pair.boxes[symbols.labels == self._study.region]
+            pair = symbols.proof.index_pair
+            grid, boxes = pair.enclosure.grid, pair.neighbourhood.keys[symbols.labels == self._study.region]
             near = np.reshape(self.bounds, (2, 2)).mean(axis=1)
             self.zoom(close_up(grid, grid.centres(boxes[:: 1 + len(boxes) // 50_000]), near))
             self._number_regions()
@@ -58,9 +59,9 @@ class RegionPlot(PhasePlot):
             return
         self.clear()
         boxes, labels, depth = (
-            symbols.stages.pair.boxes,
+            symbols.proof.neighbourhood.keys,
             symbols.labels,
-            symbols.stages.pair.enclosure.grid.depth,
+            symbols.proof.index_pair.enclosure.grid.depth,
         )
         self._first = list(judgement.word) if judgement else []
         self.show_portrait(region is None)  # it would hide the grey regions
@@ -96,14 +97,8 @@ class TransitionGraph(GraphChart):
     def __init__(self, visitor: Visitor, study: Study) -> None:
         self._study = study
         super().__init__(visitor, file_name="transition-graph")
-        self._cycle = ColumnDataSource({"x": [], "y": []})
-        self._rings = ColumnDataSource({"x": [], "y": [], "radius": []})
         self._spots = ColumnDataSource({"x": [], "y": [], "radius": [], "region": []})
         draw = self.figure
-        self._band = draw.multi_line(
-            "x", "y", source=self._cycle, line_width=7, line_cap="round", line_join="round", level="underlay"
-        )
-        self._ring = draw.circle("x", "y", "radius", source=self._rings, fill_color=None, line_width=2.5)
         spots = draw.circle("x", "y", "radius", source=self._spots, alpha=0)
         draw.add_tools(HoverTool(renderers=[spots], tooltips="Region @region", visible=False))
         self.on_state(
@@ -111,7 +106,6 @@ class TransitionGraph(GraphChart):
         )
         study.param.watch(lambda *_: self._show_sketch(), "sketch")
         study.param.watch(lambda *_: self._show_choice(), ["region", "cycle"])
-        visitor.on_theme(self._show_choice)
 
     def legend(self, entries: Any) -> None:
         chosen: list[Entry] = [("From the chosen region", "image", "line")] * (self._study.region is not None)
@@ -127,8 +121,6 @@ class TransitionGraph(GraphChart):
 
     def _show_choice(self) -> None:
         study = self._study
-        self._band.glyph.line_color = self.visitor.colour("cycle")
-        self._ring.glyph.line_color = self.visitor.colour("selected")
         if study.sketch and study.symbols:
             drawing, edges = (
                 study.sketch.drawing,
@@ -136,10 +128,11 @@ class TransitionGraph(GraphChart):
             )
             chosen = np.flatnonzero(drawing.regions == study.region)
             self.select(chosen.tolist())
-            self._rings.data = _discs(drawing.places[chosen], 1.3 * drawing.radius)
             pairs = study.sketch.nodes[drawing.edges].tolist()
-            lit = [arrow for arrow, pair in zip(drawing.arrows, pairs, strict=True) if tuple(pair) in edges]
-            self._cycle.data = {"x": [a.real.tolist() for a in lit], "y": [a.imag.tolist() for a in lit]}
+            lit = [number for number, pair in enumerate(pairs) if tuple(pair) in edges]
+            self.elements.show("cycle", [arrows_of(drawing, lit, Look("cycle", width=7, order=1))])
+            ring = discs_of(drawing, chosen, Look("selected", width=2.5, fill=0, order=7), scale=1.3)
+            self.elements.show("ring", [ring] if len(chosen) else [])
 
 
 def _discs(places: Any, radius: float) -> dict[str, Any]:

@@ -101,7 +101,7 @@ class Study(param.Parameterized):
             self.status = steps[-1].message
 
     def _proved(self, proof: Proof | None) -> None:
-        if proof and proof._stages:
+        if proof and proof.has_index_pair:
             self._visitor.proof, self.proving = proof, False
         else:
             self._stopped(
@@ -136,10 +136,15 @@ class Study(param.Parameterized):
             self.param.update(symbols=None, sketch=None, findings=None, judgement=None, status="")
             if proof is None and not self._from_link:
                 self.param.update(of="", region=None, cycle=())
-        if proof is self._proof or proof is None or proof._stages is None or self._visitor.view != "symbols":
+        if (
+            proof is self._proof
+            or proof is None
+            or not proof.has_index_pair
+            or self._visitor.view != "symbols"
+        ):
             return
-        self._proof, stages, self.status = proof, proof._stages, "Reading the symbols off the proof."
-        self._run("symbols", lambda _: analysis.symbols_of(proof, stages), self._arrived)
+        self._proof, self.status = proof, "Reading the symbols off the proof."
+        self._run("symbols", lambda _: analysis.symbols_of(proof), self._arrived)
 
     def _arrived(self, symbols: Symbols) -> None:
         proof, choice = symbols.proof, {}

@@ -29,7 +29,7 @@ def spelt(word: Sequence[int], longest: int = 1000, between: str = " ") -> str:
 
 
 def summary(symbols: Symbols, findings: Findings | None) -> str:
-    proof, shift = symbols.proof, symbols.stages.shift
+    proof, shift = symbols.proof, symbols.proof.shift
     kinds = {True: "yes", False: "no, sofic", None: "unknown"}
     rows = {
         "Entropy": f"h\u00a0≥\u00a0{proof.entropy_lower_bound:f}",
@@ -49,7 +49,7 @@ def about_graph(symbols: Symbols, sketch: Sketch | None) -> str:
     if not nodes:
         notes.append("The graph is empty: this set proves no endless word.")
     elif symbols.merged:
-        states = len(symbols.stages.shift.state_regions)
+        states = len(symbols.proof.shift.state_regions)
         notes.append(
             f"The {states:,} states are merged into one for each region, so not every path is proved."
         )
@@ -65,7 +65,7 @@ def about_graph(symbols: Symbols, sketch: Sketch | None) -> str:
 def about_region(symbols: Symbols, region: int) -> str:
     rows = {
         "Boxes": int((symbols.labels == region).sum()),
-        "Recurrent generators": int((symbols.stages.shift.generator_regions == region).sum()),
+        "Recurrent generators": int((symbols.proof.shift.generator_regions == region).sum()),
         "May come after": spelt(symbols.preceding(region), _LONGEST_LIST, ", ") or "none",
         "May go on to": spelt(symbols.following(region), _LONGEST_LIST, ", ") or "none",
     }

@@ -121,12 +121,12 @@ def test_the_portrait_drops_orbits_that_escape_or_overflow(x, drawn):
 
 
 def test_a_click_finds_the_box_and_its_image_lies_in_its_enclosure(small_proof):
-    stages = small_proof._stages
-    grid, boxes = stages.pair.enclosure.grid, stages.pair.boxes
+    proof = small_proof
+    grid, boxes = proof.index_pair.enclosure.grid, proof.neighbourhood.keys
     for key in boxes[::97]:
         centre = grid.centres([key])[0]
         assert box_near(grid, [boxes], centre - 1, grid.box_size / 10) == key
-        box = examine(stages, key)
+        box = examine(proof, key)
         assert np.isin(grid.locate(box.image), box.enclosure).all()
         assert key in box.region_boxes and box.reaches
     assert box_near(grid, [boxes[:1]], np.array([-3, 0]) * grid.box_size, 4 * grid.box_size) == boxes[0]

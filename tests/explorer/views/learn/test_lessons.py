@@ -82,7 +82,7 @@ def test_depth_7_floods_and_depth_8_works():
 
 def test_the_first_box_on_show_is_an_exit_box():
     pair, figure = computed(index_pairs.Exits).pair, index_pairs.Exits
-    assert contains(pair.exit_boxes, pair.enclosure.grid.cover((figure.x, figure.y))).all()
+    assert contains(pair.exit_set.keys, pair.enclosure.grid.cover((figure.x, figure.y))).all()
 
 
 def test_the_example_has_one_generator_a_region_and_the_graph_is_their_crossings():
@@ -97,9 +97,12 @@ def test_the_example_has_one_generator_a_region_and_the_graph_is_their_crossings
     crossings = np.zeros((symbols.REGIONS,) * 2, np.int64)
     for generator in example.generators:
         crossings[generator.region, list(generator.crossed)] = 1
-        grid, drawn = example.stages.pair.enclosure.grid, generator.image[np.isfinite(generator.image[:, 0])]
+        grid, drawn = (
+            example.proof.index_pair.enclosure.grid,
+            generator.image[np.isfinite(generator.image[:, 0])],
+        )
         along = np.linspace(drawn[::2], drawn[1::2], 40).reshape(-1, 2)
-        assert set(generator.crossed) <= set(example.stages.index_map.regions.of(grid.locate(along)))
+        assert set(generator.crossed) <= set(example.proof.index_map.regions.of(grid.locate(along)))
     assert np.argwhere(crossings).tolist() == sorted(example.graph.edges.tolist())
     powers = [np.linalg.matrix_power(crossings, n) for n in range(symbols.LONGEST)]
     assert example.words.tolist() == [power.sum() for power in powers]

@@ -49,7 +49,7 @@ def test_the_replayed_set_has_the_size_that_the_algorithm_reported(algorithm, ma
 def test_what_is_stepped_through_is_what_is_proved():
     run, proof = recorded("proof", depth=None), prove("2", enclosure="box")
     assert steps_of(run)[-1].result.entropy_lower_bound == proof.entropy_lower_bound > 0
-    assert np.array_equal(run.timelines[0][-1].kept, proof._stages.pair.boxes)
+    assert np.array_equal(run.timelines[0][-1].kept, proof.neighbourhood.keys)
     assert run.milestones() == list(range(len(run)))
 
 

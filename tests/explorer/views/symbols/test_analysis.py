@@ -8,7 +8,7 @@ from explorer.views.symbols.analysis import findings, judge, read_word, sketch, 
 
 
 def study(proof):
-    return symbols_of(proof, proof._stages)
+    return symbols_of(proof)
 
 
 @pytest.fixture(scope="module")
