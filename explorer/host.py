@@ -10,6 +10,7 @@ from typing import Any
 
 from core.jobs.queue import JobQueue, Work
 from core.request import Request, default_budget
+from core.resources import cores
 
 SHARED_SECONDS = 600.0  # of one job, on a server that others can reach
 BRIEF_SECONDS = 120.0  # with room for a first compilation
@@ -42,7 +43,7 @@ class Host:
     @classmethod
     def for_server(cls, shared: bool, max_boxes: int | None, sweeps: Path | None) -> Host:
         """On a shared server every worker may be busy at once, so each has its part of the memory."""
-        workers = min(4, max(2, os.cpu_count() or 2))
+        workers = min(4, max(2, cores()))
         return cls(
             max_boxes or default_budget() // (workers if shared else 1),
             Path(sweeps or default_sweeps()).resolve(),

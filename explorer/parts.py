@@ -15,6 +15,21 @@ STYLE = (ASSETS / "dashboard" / "parts.css").read_text(encoding="utf-8")
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 
+NARROW = "@media (max-width: 1000px)"  # phones and upright tablets, where a view is one column that scrolls
+PHONE = "@media (max-width: 600px)"
+WRAPPING_BUTTONS = {
+    "& button": {"whiteSpace": "nowrap"},
+    PHONE: {
+        "display": "grid",
+        "gridTemplateColumns": "repeat(4, 1fr)",
+        "& button": {"borderRadius": 0, "margin": "0 -1px -1px 0", "border": "1px solid var(--hs-line)"},
+    },
+}
+_LAYOUT = (ASSETS / "dashboard" / "layout.css").read_text(encoding="utf-8")
+_HANDLE = (
+    '<button class="handle" aria-expanded="false" onclick="this.ariaExpanded = '
+    "this.getRootNode().host.getRootNode().host.toggleAttribute('open')\">{}</button>"
+)
 _CARD = {
     "background": "var(--hs-surface)",
     "border": "1px solid var(--hs-line)",
@@ -93,22 +108,46 @@ def fold(title: str, *items: Any, collapsed: bool = True) -> pn.Column:
     return pn.Column(toggle, body, styles=styles, **WIDE)
 
 
-def card(*items: Any, **options: Any) -> pn.Column:
+def laid_out(kind: str, *items: Any, layout: type = pn.Column, **options: Any) -> Any:
+    """A container that fills its room, and follows the rules for its `kind` in layout.css."""
+    options["css_classes"] = [*kind.split(), *options.get("css_classes", [])]
+    options["styles"] = {"min-height": "0", "min-width": "0"} | options.get("styles", {})
+    return layout(*items, stylesheets=[_LAYOUT], **(FILL | options))
+
+
+def upright(*items: Any, **options: Any) -> pn.Column:
+    """A column that fills its room, or on a narrow screen is as tall as its items."""
+    return laid_out("hs-part", *items, **options)
+
+
+def abreast(*items: Any) -> pn.Row:
+    """Side by side, or on a narrow screen one above the other."""
+    return laid_out("hs-part hs-abreast", *items, layout=pn.Row, styles={"gap": "1rem"})
+
+
+def bar(*items: Any) -> pn.Row:
+    """A row of controls under a figure, which wraps if it must."""
+    return laid_out("hs-bar", *items, layout=pn.Row, **WIDE)
+
+
+def card(*items: Any, kind: str = "", **options: Any) -> pn.Column:
     """A panel that fills the room it is given, unless `sizing_mode` says otherwise."""
-    styles = _CARD | options.pop("styles", {})
-    return pn.Column(*items, styles=styles, **(FILL | options))
+    return laid_out(f"hs-part hs-card {kind}", *items, styles=_CARD | options.pop("styles", {}), **options)
 
 
-def side(*items: Any, width: float = 19) -> pn.Column:
-    """A card of fixed width, in rem, that scrolls if it must. The rem grows with the screen."""
+def side(*items: Any, width: float = 19, folded: str = "") -> pn.Column:
+    """A card of fixed width, in rem, that scrolls if it must. The rem grows with the screen.
+
+    On a narrow screen it folds away under the title `folded`, but for its items of the class "unfolded".
+    """
     size = f"{width}rem"
     styles = {"flex": f"0 0 {size}", "width": size, "overflow": "hidden auto", "scrollbar-width": "thin"}
-    return card(
-        *items, styles=styles, sizing_mode="stretch_height", stylesheets=[":host > * {flex-shrink: 0}"]
-    )
+    handle = [markup(_HANDLE.format(folded), css_classes=["hs-handle"], disable_math=True)] if folded else []
+    kind = "hs-side hs-folded" if folded else "hs-side"
+    return card(*handle, *items, kind=kind, styles=styles, sizing_mode="stretch_height")
 
 
 def workspace(*columns: Any) -> pn.Row:
-    """A whole view: `side`s and `card`s in a row that fills the window."""
-    styles = {"gap": "0.75rem", "padding": "0.75rem", "min-height": "0", "overflow": "auto hidden"}
-    return pn.Row(*columns, styles=styles, **FILL)
+    """A whole view: `side`s and `card`s in a row that fills the window, or in one column."""
+    styles = {"gap": "0.75rem", "padding": "0.75rem", "overflow": "auto hidden"}
+    return laid_out("hs-workspace", *columns, layout=pn.Row, styles=styles)

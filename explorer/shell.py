@@ -27,6 +27,8 @@ from explorer.views import VIEWS
 STATIC = ASSETS / "dashboard"
 MAX_UPLOAD_BYTES = 100_000_000
 _BAR = "#14213a"
+_SMALL_TAB = {"flexDirection": "column", "minWidth": 0, "padding": "0 0.45rem", "fontSize": "0.8rem"}
+_ICON_ONLY = {"fontSize": 0, "minWidth": 0, "padding": "0.5rem", "& > span": {"margin": 0}}
 
 # Panel may run a click's callback without the document's lock, which changing a Bokeh figure needs.
 for _coroutine in (Syncable._event_coroutine, Syncable._change_coroutine):
@@ -44,6 +46,9 @@ def open_page(host: Host) -> pmui.Page:
     visitor: Visitor = Visitor(host, schedule, query, loaded=False)
     document.on_session_destroyed(lambda context: visitor.close())
     document.on_event("document_ready", lambda event: setattr(visitor, "loaded", True))
+    # A session that was found again after a restart would know none of the page's models.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.js_on_event("connection_lost", CustomJS(code="horseshoe.cutOff(true)"))
     pn.config.exception_handler = lambda error: visitor.notify(explain(error))
     return _page(visitor, _address_bar(visitor, document))
 
@@ -100,6 +105,8 @@ def _page(visitor: Visitor, address_bar: pn.pane.Bokeh) -> pmui.Page:
             "& .MuiToolbar-root": {"minHeight": "3.5rem"},
             "& .title": {"fontSize": "1.35rem", "fontWeight": 700, "marginRight": "1.5rem"},
             "& .logo": {"height": "2.1rem !important", "marginRight": "-0.4rem"},
+            parts.NARROW: {"& .title": {"display": "none"}},
+            parts.PHONE: {"& .logo": {"display": "none"}, "& .MuiToolbar-root": {"padding": "0 0.2rem"}},
         },
     )
     page.param.watch(lambda event: setattr(visitor, "dark", event.new), "dark_theme")
@@ -116,6 +123,7 @@ def _tabs(visitor: Visitor) -> pmui.TabMenu:
             "& .MuiTab-root": {"minHeight": "3.5rem", "padding": "0 1.1rem", "color": "#b4c0d6"},
             "& .MuiTab-root.Mui-selected": {"color": "#fff"},
             "& .MuiTabs-indicator": {"height": 3, "backgroundColor": theme.colour("exit", True)},
+            parts.PHONE: {"& .MuiTab-root": _SMALL_TAB, "& .MuiTab-root > *": {"margin": "0 !important"}},
         },
     )
     tabs.param.watch(lambda event: setattr(visitor, "view", names[event.new]), "active")
@@ -166,9 +174,9 @@ def _file_button(visitor: Visitor) -> pmui.FileInput:
         max_file_size=MAX_UPLOAD_BYTES,
         chunk_size=2_000_000,
         css_classes=["open-file"],
-        margin=(0, 8),
+        margin=0,
         align="center",
-        sx={"color": "#dfe6f3", "whiteSpace": "nowrap"},
+        sx={"color": "#dfe6f3", "whiteSpace": "nowrap", parts.NARROW: _ICON_ONLY},
     )
 
     def receive(_: Any) -> None:

@@ -1,4 +1,5 @@
-// What the page does without the server: dropping a file anywhere, and saving a figure with its legend.
+// What the page does without the server: keeping a plot's shape, saying that it is cut off, taking a dropped
+// file, and saving a figure with its legend.
 window.horseshoe = {
   find(selector, root = document) {
     const found = root.querySelector(selector)
@@ -48,6 +49,43 @@ window.horseshoe = {
   },
   fitting: new WeakSet(),
 
+  // On a phone a figure's tools go above it, and leave it the whole width.
+  arrange(figure) {
+    const place = matchMedia("(max-width: 600px)").matches ? "above" : figure.usual_toolbar
+    figure.usual_toolbar ??= figure.toolbar_location
+    if (figure.toolbar_location && place) figure.setv({toolbar_location: place}, {sync: false})
+  },
+
+  // Say that the page is cut off. The address holds its state, so reloading loses nothing that was applied.
+  cutOff(closed) {
+    this.closed ||= closed
+    if (this.leaving || document.querySelector(".cut-off")) return
+    const banner = Object.assign(document.createElement("div"), {className: "cut-off"})
+    banner.innerHTML = `<div role="alert"><p><b>The connection to the server is lost,</b> so this page cannot answer.
+      <span></span></p><button>Reconnect</button></div>`
+    banner.querySelector("button").onclick = async () => {
+      if (await this.reachable()) return location.reload()
+      banner.querySelector("span").textContent = "The server does not answer yet. If it is yours, start it again."
+    }
+    banner.querySelector("span").textContent = "Reconnecting reloads it, with the same map, options and view."
+    document.body.append(banner)
+  },
+
+  async reachable() {
+    const options = {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(20_000)}
+    return fetch("assets/logo.svg", options).then((answer) => answer.ok, () => false)
+  },
+
+  // A link that dies without a word closes no socket, so ask the server now and then.
+  async watchConnection() {
+    while (!this.closed) {
+      await new Promise((resolve) => setTimeout(resolve, 10_000))
+      if (document.hidden || this.closed) continue
+      if (!(await this.reachable())) this.cutOff(false)
+      else if (!this.closed) document.querySelector(".cut-off")?.remove()
+    }
+  },
+
   // `entries` are [label, colour, shape], drawn in lines under the figure.
   savePng(figure, name, entries, ink) {
     const source = Bokeh.index.find_one(figure).export("png", true).canvas
@@ -84,6 +122,11 @@ window.horseshoe = {
     Object.assign(document.createElement("a"), {download: `${name}.png`, href: canvas.toDataURL()}).click()
   },
 }
+
+horseshoe.watchConnection()
+window.addEventListener("offline", () => horseshoe.reachable().then((yes) => yes || horseshoe.cutOff(false)))
+window.addEventListener("pagehide", () => horseshoe.leaving = true)
+window.addEventListener("pageshow", (event) => event.persisted && location.reload())
 
 for (const kind of ["dragover", "dragleave", "drop"]) {
   window.addEventListener(kind, (event) => {

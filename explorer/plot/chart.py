@@ -25,6 +25,8 @@ class Chart(pn.viewable.Viewer):
     It fills its container unless it has a `height`. Without `wheel`, the wheel scrolls the page instead.
     """
 
+    _shape = "hs-fills"  # its class in layout.css
+
     def __init__(
         self,
         visitor: Visitor,
@@ -60,16 +62,18 @@ class Chart(pn.viewable.Viewer):
         self.elements = Elements(self.figure, visitor.dark)
         self._save.args = {"figure": self.figure, "name": file_name, "entries": [], "ink": ""}
         self._legend = parts.markup('<div class="legend"></div>', disable_math=True)
-        self._pane = pn.pane.Bokeh(self.figure, styles={"min-height": "0", "min-width": "0"}, **size)
-        styles = {"gap": "0.3rem", "min-height": "0", "min-width": "0"}
-        self.layout = pn.Column(self._legend, self._pane, styles=styles, css_classes=[file_name], **size)
+        self._pane = pn.pane.Bokeh(self.figure, **size)
+        frame = parts.laid_out("hs-figure", self._pane, **size)
+        kind = f"hs-part hs-chart {file_name} {self._shape if height is None else ''}"
+        self.layout = parts.laid_out(kind, self._legend, frame, styles={"gap": "0.3rem"}, **size)
+        self.figure.js_on_change("inner_width", CustomJS(code="horseshoe.arrange(cb_obj)"))
         visitor.on_theme(self._describe_legend)
         visitor.on_theme(lambda: self.elements.paint(visitor.dark))
 
     def __panel__(self) -> pn.Column:
         return self.layout
 
-    def on_tap(self, callback: Callable[[float, float], None]) -> None:
+    def on_tap(self, callback: Callable[[float, float], object]) -> None:
         """Call back with each clicked point. A double click on one spot counts once."""
         last = math.inf, math.inf
 

@@ -48,6 +48,8 @@ class PhasePlot(Chart):
     the visitor frees the shape. A clicked point may lie in any period; `Grid.locate` wraps it.
     """
 
+    _shape = "hs-square"
+
     def __init__(self, visitor: Visitor, map: Map, *, portrait: bool = True, **options: Any) -> None:
         options.setdefault("file_name", "phase-space")
         super().__init__(visitor, "x", "y", x_range=Range1d(), y_range=Range1d(), **options)

@@ -81,7 +81,10 @@ def running_chromium():
 
 def open_tab(browser, url, faults, size=(1366, 768)):
     """A new visitor's page, whose console errors and outside requests are appended to `faults`."""
-    context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+    touch = size[0] < 1000  # a phone or a tablet
+    context = browser.new_context(
+        viewport={"width": size[0], "height": size[1]}, has_touch=touch, is_mobile=touch
+    )
     context.set_default_timeout(PATIENCE_MS)
     expect.set_options(timeout=PATIENCE_MS)
     page = context.new_page()

@@ -26,7 +26,7 @@ def build(visitor: Visitor) -> pn.Row:
     inspector = Inspector(visitor, picture)
     prover = Prover(visitor, display, picture)
 
-    button = pmui.Button(size="large", **parts.WIDE)
+    button = pmui.Button(size="large", css_classes=["unfolded"], **parts.WIDE)
 
     def label_button(*_: object) -> None:
         label, icon = (
@@ -70,8 +70,13 @@ def build(visitor: Visitor) -> pn.Row:
         tied(layers, display, "layers"),
         tied(centred, display, "centred"),
         preset_menu(visitor),
+        folded="Map, options and layers",
     )
     results = parts.side(Results(visitor, prover, picture, inspector), width=21)
     if display.prove and visitor.proof is None:
-        prover.prove()
-    return parts.workspace(controls, parts.card(picture.plot, styles={"min-width": "24rem"}), results)
+        prover.prove(display.round)
+    tree = picture.boxes.tree
+    bar = parts.bar(tree.switch, tree.slider, picture.boxes.transport)
+    return parts.workspace(
+        controls, parts.card(picture.plot, bar, styles={"min-width": "24rem", "gap": "0.2rem"}), results
+    )

@@ -13,10 +13,12 @@ import param
 from core.jobs.queue import Ticket
 from explorer import parts
 from explorer.figures.boxes import Dust
+from explorer.figures.specimen import Specimen, box_near, examine
+from explorer.figures.tree import Ancestry
 from explorer.plot.phase import Keys, PhasePlot
+from explorer.plot.tree import REACH, path_in_words
 from explorer.state import Visitor
 from explorer.views.explore.picture import Picture
-from explorer.views.explore.specimen import Specimen, box_near, examine
 
 ORBIT_LENGTH = 3000
 _KEPT_ORBITS = 12
@@ -46,17 +48,20 @@ class Inspector(pn.viewable.Viewer):
         return self._layout
 
     def _tap(self, x: float, y: float) -> None:
-        proof, window, layers = self._picture.proof, self._plot.viewport, self._picture.display.layers
+        boxes, viewport, layers = self._picture.boxes, self._plot.viewport, self._picture.display.layers
+        proof = boxes.proof
         self._close()
-        if proof is not None and window is not None and self._picture.shows_proof:
-            pair = proof.index_pair
-            shown = [pair.neighbourhood.keys] * bool({"set", "regions"} & set(layers)) + [
-                pair.exit_set.keys
-            ] * ("exit" in layers)
-            key = box_near(pair.enclosure.grid, shown, np.array([x, y]), 4 * window.size / window.pixels)
+        whole = boxes.transport.frame >= boxes.transport.last
+        if proof and viewport and whole and boxes.tree.above_leaves(proof.neighbourhood.depth) is None:
+            shown = [proof.neighbourhood.keys] * bool({"set", "regions"} & set(layers))
+            shown += [proof.index_pair.exit_set.keys] * ("exit" in layers)
+            reach = REACH * viewport.size / viewport.pixels
+            key = box_near(proof.neighbourhood.grid, shown, np.array([x, y]), reach)
             if key is not None:
                 self._job = self._visitor.run(None, partial(examine, proof, key), self._show, brief=True)
                 return
+        elif boxes.tree.pick(self._plot, x, y):
+            return
         self._launch(x, y)
 
     def _launch(self, x: float, y: float) -> None:
@@ -86,10 +91,11 @@ class Inspector(pn.viewable.Viewer):
     def _close(self) -> None:
         self._visitor.drop(self._job)
         self._plot.remove(*_BOX_LAYERS)
+        self._picture.boxes.tree.drop_pick(self._plot)
         self.specimen, self._layout.visible = None, False
 
     def _show(self, box: Specimen | None) -> None:
-        proof = self._picture.proof
+        proof = self._picture.boxes.proof
         if box is None or proof is None:
             return
         plot, inset = self._plot, self._inset or self._build_inset()
@@ -102,6 +108,7 @@ class Inspector(pn.viewable.Viewer):
             figure.boxes("enclosure", box.enclosure, box.depth, "enclosure", order=0.5)
             figure.curve("enclosure lines", box.enclosure_lines, "selected", labels[0], width=1.5)
             figure.area("image", box.image, "image", labels[1])
+        plot.show("ancestry", Ancestry(box.index, box.depth))
         plot.area("box", box.outline, "selected")
         plot.points("box mark", box.outline.mean(axis=0), "selected", size=7, texts=["B"])
         plot.points("image mark", box.image.mean(axis=0), "image", size=7, texts=["f(B)"])
@@ -144,4 +151,5 @@ def _describe(box: Specimen) -> str:
     return (
         f'<h2 class="heading">Box ({box.index[0]}, {box.index[1]})</h2><p class="small">The box B {home}. '
         f"Its image lies inside an enclosure of {len(box.enclosure):,} boxes, which {fate}.</p>"
+        f'<p class="small">{path_in_words(box.key, box.depth)}</p>'
     )

@@ -13,15 +13,17 @@ from core.errors import InputError
 from core.events import Step
 from core.jobs.queue import Ticket
 from core.proof.result import Proof
+from explorer.figures.growth import Growth
 from explorer.plot.phase import Keys
 from explorer.state import OPTIONS, Visitor, explain
+from explorer.views.explore.box_layers import BoxLayers
 from explorer.views.explore.checking import Checked, check_file, check_proof
 from explorer.views.explore.display import Display
 from explorer.views.explore.picture import Picture
 
 _GLIMPSE_SECONDS = 0.5  # a growth that ends sooner would only flicker
 _WATCHED_SECONDS = 2.0  # a growth seen live for this long is not played again
-_BOXES_PER_SECOND = 8e6  # of redrawing, so that a large set leaves the processor to its proof
+_BOXES_PER_SECOND = 5e6  # of building trees, so that a large set leaves the processor to its proof
 
 
 class _LiveSet:
@@ -29,16 +31,17 @@ class _LiveSet:
 
     def __init__(self, first: Step) -> None:
         self.depth, self.since, self.boxes = first.depth, time.monotonic(), 0
-        self.parts: list[Keys] = []
-        self.fresh: list[Keys] = []
-        self.next_drawing = self.since + _GLIMPSE_SECONDS
+        self.rounds: list[Keys] = []
+        self._drawn = 0  # rounds
+        self._next_drawing = self.since + _GLIMPSE_SECONDS
 
-    def draw(self, picture: Picture) -> None:
-        if self.fresh and self.depth is not None and time.monotonic() >= self.next_drawing:
-            self.parts.append(np.concatenate(self.fresh))
-            self.fresh = []
-            picture.show_set(self.parts, self.depth, self.parts[-1] if len(self.parts) > 1 else None)
-            self.next_drawing = time.monotonic() + self.boxes / _BOXES_PER_SECOND
+    def draw(self, layers: BoxLayers) -> None:
+        due = len(self.rounds) > self._drawn and time.monotonic() >= self._next_drawing
+        if due and self.depth is not None and not layers.building:
+            ends = np.cumsum([len(added) for added in self.rounds])
+            layers.show_set(Growth(np.concatenate(self.rounds), ends, self.depth), max(self._drawn - 1, 0))
+            self._drawn = len(self.rounds)
+            self._next_drawing = time.monotonic() + self.boxes / _BOXES_PER_SECOND
 
 
 class Prover(param.Parameterized):
@@ -63,8 +66,10 @@ class Prover(param.Parameterized):
         visitor.param.watch(lambda _: self.prove(), "prove_requested")
         visitor.param.watch(self._open_certificate, "certificate")
 
-    def prove(self) -> None:
+    def prove(self, paused_at: int | None = None) -> None:
+        """A link may ask for the replay to be paused at some round."""
         self._reset()
+        self._display.round = paused_at
         self._publish(None)
         try:
             request = self._visitor.request()
@@ -86,7 +91,7 @@ class Prover(param.Parameterized):
     def _reset(self) -> None:
         self._visitor.drop(self._ticket)
         self._ticket = self._live = self._started = None
-        self._watched, self._display.prove = set(), False
+        self._watched, self._display.prove, self._display.round = set(), False, None
         self._picture.show_proof()
         self.param.update(busy=None, place=0, step=None, seconds=0.0, bests=[], failure="", checked=None)
 
@@ -108,7 +113,7 @@ class Prover(param.Parameterized):
             if not bests or proof.entropy_lower_bound > bests[-1][1]:
                 bests = [*bests, (proof.seconds, proof.entropy_lower_bound)]
         if self._live and not ticket.finished:
-            self._live.draw(self._picture)
+            self._live.draw(self._picture.boxes)
         if steps:
             self._started = time.monotonic() - steps[-1].seconds
         latest = steps[-1] if steps else self.step
@@ -122,7 +127,7 @@ class Prover(param.Parameterized):
         if self._live is None:
             return
         if step.stage == "growth" and step.added is not None:
-            self._live.fresh.append(step.added)
+            self._live.rounds.append(step.added)
             self._live.boxes = step.boxes
         elif step.line == "isolated" and time.monotonic() - self._live.since > _WATCHED_SECONDS:
             self._watched.add(step.boxes)
@@ -134,11 +139,9 @@ class Prover(param.Parameterized):
     def _proved(self, proof: Proof | None) -> None:
         was_shown = self._visitor.proof is not None and self.seconds > _WATCHED_SECONDS
         self._publish(proof if proof and proof.has_index_pair else None)
-        self._picture.show_proof()
         if proof and proof.proved:
             self._end()
-            if not was_shown and proof.boxes not in self._watched:
-                self._picture.replay()
+            self._picture.show_proof(replay=not was_shown and proof.boxes not in self._watched)
         else:
             self._failed(explain(InputError(proof.reason if proof else "the work was cancelled")))
 
@@ -171,5 +174,5 @@ class Prover(param.Parameterized):
             self._publish(checked.proof, map=checked.map)
             self._display.window = None
             if checked.proof is None and checked.boxes is not None:
-                self._picture.show_set([checked.boxes], checked.depth)
+                self._picture.boxes.show_set(Growth.at_once(checked.boxes, checked.depth))
         self._end(checked=checked)

@@ -31,7 +31,7 @@ class Results(pn.viewable.Viewer):
         self._verify = pmui.Button(label="Verify", icon="verified", variant="outlined", **parts.WIDE)
         self._verify.on_click(lambda _: prover.check())
         self._replay = pmui.Button(label="Replay", icon="replay", variant="text", size="small", **parts.WIDE)
-        self._replay.on_click(lambda _: picture.replay())
+        self._replay.on_click(lambda _: picture.boxes.replay())
         symbols = pmui.Button(label="Symbols", icon="hub", variant="text", size="small", **parts.WIDE)
         symbols.on_click(lambda _: visitor.open("symbols"))
         self._actions = parts.row(self._download, self._verify)
@@ -41,6 +41,7 @@ class Results(pn.viewable.Viewer):
             self._actions,
             self._progress,
             inspector,
+            picture.boxes.tree.summary,
             self._details,
             self._more,
             inspector.orbit_line,
@@ -80,7 +81,7 @@ class Results(pn.viewable.Viewer):
         self._more.visible = proved and not prover.busy and not inspecting
         self._verify.disabled = bool(prover.busy) or prover.checked is not None
         if proof and proved:
-            self._replay.disabled = len(proof.neighbourhood.round_ends) < 3
+            self._replay.disabled = not proof.has_index_pair or proof.neighbourhood.rounds < 2
             values = "".join(
                 f"-{name}-{'-'.join(dict.fromkeys(value.texts))}"
                 for name, value in proof.map.parameters.items()

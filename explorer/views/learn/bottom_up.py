@@ -69,7 +69,7 @@ class BottomUp(Figure):
         self.chart.boxes("set", proof.neighbourhood.keys, depth, "set", "S")
         self.chart.boxes("seed", proof.skeleton_boxes.keys, depth, "skeleton", "Where it started", least=3)
         return (
-            f"At depth {depth}, {len(proof.skeleton_boxes.keys)} boxes grew to <b>{proof.boxes:,}</b>, which is "
+            f"At depth {depth}, {len(proof.skeleton_boxes)} boxes grew to <b>{proof.boxes:,}</b>, which is "
             f"<b>{100 * proof.boxes / 4**depth:.2g}%</b> of the torus. "
             f"They prove h ≥ {proof.entropy_lower_bound:f}."
         )

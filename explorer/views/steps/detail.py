@@ -34,9 +34,7 @@ class Detail(pn.viewable.Viewer):
         self.visitor, self._slider = visitor, slider
         self._chooser = pn.Column(slider, **parts.WIDE)
         self._caption = parts.markup(disable_math=True, css_classes=["detail"])
-        self._layout = pn.Column(
-            self._caption, self._chooser, styles={"gap": "0.3rem", "min-height": "0"}, **parts.FILL
-        )
+        self._layout = parts.upright(self._caption, self._chooser, styles={"gap": "0.3rem"})
 
     def __panel__(self) -> pn.Column:
         return self._layout

@@ -16,9 +16,9 @@ from core.maps.definition import Map
 from core.request import ENCLOSURES, Request
 from explorer import parts
 from explorer.figures.anatomy import MAX_GENERATORS
+from explorer.plot.transport import SPEEDS
 from explorer.state import Visitor, explain
 from explorer.views.steps.runs import Run, record
-from explorer.views.steps.transport import SPEEDS
 
 ALGORITHMS = {
     "1 Isolate": "1",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +10,11 @@ from core.boxes.tree import BoxTree
 from core.events import Step
 from core.maps.definition import Map
 from core.maps.geometry import Floats, corner, extent
+from explorer.figures.growth import nodes_on
+from explorer.figures.quadtree import Quadtree
+from explorer.figures.tree import Branches
 from explorer.plot.phase import PhasePlot
+from explorer.plot.tree import TreeControl
 from explorer.state import Visitor
 from explorer.views.steps.exhibits import PROOF_STAGES, Exhibits
 from explorer.views.steps.runs import Run
@@ -18,7 +22,7 @@ from explorer.views.steps.timeline import NO_BOXES, Frame
 
 _MAX_COLLARED = 40_000  # boxes; the collar of a larger set takes too long to find for every frame
 _MAX_NUMBERED = 40  # regions
-_SET_NAMES = {"connections": "Tree", "top-down": "Kept"}
+_SET_NAMES = {"connections": "Boxes", "top-down": "Kept"}
 _GUESSES = ("unstable", "stable", "homoclinic", "periodic")
 _BOXES = ("set", "added", "removed", "collar", "paths", "exit")
 _ANATOMY = ("numbers", "generator", "image")
@@ -32,8 +36,12 @@ def middle(map: Map) -> Floats:
 
 
 class Stage(PhasePlot):
-    def __init__(self, visitor: Visitor, **options: Any) -> None:
-        super().__init__(visitor, visitor.map, file_name="steps", **options)
+    def __init__(self, visitor: Visitor, tree: TreeControl, leads: bool = True) -> None:
+        """Only the stage that `leads` tells the tree's control what to count. A rival's just obeys it."""
+        super().__init__(visitor, visitor.map, file_name="steps")
+        self._tree, self._leads = tree, leads
+        if leads:
+            self.on_tap(partial(tree.pick, self))
         self._guessed: list[Step] = []
         self.start(visitor.map, keep_view=False)
 
@@ -42,6 +50,8 @@ class Stage(PhasePlot):
         keep_view &= map.domain == self.map.domain and bool((middle(map) == middle(self.map)).all())
         self._guessed = []
         self.clear()
+        self._show_tree(None)
+        self._tree.drop_pick(self)
         self.set_map(map, keep_view)
         if not keep_view:
             self.centre_on(middle(map))
@@ -62,19 +72,35 @@ class Stage(PhasePlot):
                 boxes = np.concatenate([frame.kept, frame.added])
                 collar = BoxTree(run.enclosure, boxes).insert_onebox(boxes)
                 self.boxes("collar", collar, frame.depth, "collar", "Collar", least=2)
+        self._show_tree(frame)
         return frame
+
+    def _show_tree(self, frame: Frame | None) -> None:
+        tree = None
+        if frame is not None and frame.depth is not None and len(frame.kept) + len(frame.added):
+            new = np.repeat([0, 1], [len(frame.kept), len(frame.added)])
+            tree = Quadtree(np.concatenate([frame.kept, frame.added]), frame.depth, new)
+        if self._leads:
+            self._tree.draw(self, tree, since=0)
+        elif tree and self._tree.shown:
+            self.show("tree", Branches(tree, self._tree.above_leaves(tree.depth), since=0))
+        else:
+            self.remove("tree")
+        if tree and (level := self._tree.above_leaves(tree.depth)) is not None:
+            self.remove(*_BOXES)
+            self.show("set", nodes_on(tree, level))
 
     def _show_changes(self, frame: Frame, depth: int) -> None:
         stage = frame.step.stage
         # Boxes too small to see are drawn larger. The changes then go underneath, as a rim.
-        least, rim = (2, 2) if depth <= 8 else (3, 7)
-        self.boxes("set", frame.kept, depth, "set", _SET_NAMES.get(stage, "S"), least=least)
+        rim = None if depth <= 9 else 7
+        self.boxes("set", frame.kept, depth, "set", _SET_NAMES.get(stage, "S"))
         self.boxes("added", frame.added, depth, "added", "Just added", least=rim, order=1.5)
         if stage != "growth":
             self.boxes("removed", frame.removed, depth, "removed", "Just removed", least=rim, order=1)
         if stage == "connections":
             paths = frame.step.result if frame.step.line in ("search", "paths") else NO_BOXES
-            self.boxes("paths", paths, depth, "skeleton", "Paths", least=least)
+            self.boxes("paths", paths, depth, "skeleton", "Paths", least=3)
 
     def _show_guesses(self, steps: list[Step]) -> None:
         """The manifolds and points found so far. They are drawn again only if they have changed."""

@@ -13,6 +13,8 @@ from core.assets import ASSETS
 from core.events import Step
 from explorer import parts
 from explorer.chooser import MapChooser
+from explorer.plot.transport import Transport
+from explorer.plot.tree import TreeControl
 from explorer.state import Visitor
 from explorer.views.steps.counts import RIVALS, Curve, counts
 from explorer.views.steps.detail import Detail
@@ -21,7 +23,6 @@ from explorer.views.steps.player import EXAMPLES, Player
 from explorer.views.steps.runs import Run
 from explorer.views.steps.stage import Stage
 from explorer.views.steps.timeline import Frame
-from explorer.views.steps.transport import Transport
 
 _STYLES = [parts.STYLE, (ASSETS / "steps" / "listing.css").read_text(encoding="utf-8")]
 _TERMS = """<p class="small muted">`F` sends a box to the boxes that enclose its <i>image</i>. A <i>path</i>
@@ -43,10 +44,10 @@ def _select(setting: Any, label: str) -> pmui.Select:
 class _Side:
     """A phase-space plot with a sentence under it, and a title when it has a rival."""
 
-    def __init__(self, visitor: Visitor) -> None:
-        self.title, self.stage, self.sentence = _text("rival"), Stage(visitor), _text("narration")
+    def __init__(self, stage: Stage) -> None:
+        self.title, self.stage, self.sentence = _text("rival"), stage, _text("narration")
         styles = {"gap": "0.4rem", "min-width": "0", "min-height": "0", "flex": "1 1 0"}
-        self.layout = pn.Column(self.title, self.stage, self.sentence, styles=styles, **parts.FILL)
+        self.layout = parts.upright(self.title, self.stage, self.sentence, styles=styles)
 
     def say(self, sentence: str, mood: str = "") -> None:
         text = re.sub(r"\b[SIF]\b", r"<var>\g<0></var>", parts.plain(sentence))
@@ -59,20 +60,22 @@ class Steps(pn.viewable.Viewer):
         self.visitor, self.player = visitor, Player(visitor)
         settings = self.player.param
         self._transport = Transport(speed=self.player.speed, **parts.WIDE)
-        self._counts, self._listing, self._main = _text("counts"), _text("pseudocode"), _Side(visitor)
+        self._tree = TreeControl(visitor, "steps")
+        self._counts, self._listing = _text("counts"), _text("pseudocode")
+        self._main = _Side(Stage(visitor, self._tree))
         self._growth = Curve(visitor, "count")
-        self._race_slot = pn.Column(visible=False, **parts.FILL)
+        self._race_slot = parts.upright(visible=False)
         self._notes = _text("notes")
         chooser = pmui.IntSlider.from_param(settings.generator, label="Generator", size="small", **parts.WIDE)
         self._detail = Detail(visitor, chooser)
         self._period = _select(settings.period, "Greatest period P")
-        self._sides = pn.Row(self._main.layout, styles={"gap": "1rem", "min-height": "0"}, **parts.FILL)
+        self._sides = parts.abreast(self._main.layout)
         self._explanation = parts.side(self._listing, self._growth, self._detail, width=25)
         algorithms = pmui.RadioButtonGroup.from_param(
             settings.algorithm,
             label="",
             size="small",
-            sx={"& button": {"whiteSpace": "nowrap"}},
+            sx=parts.WRAPPING_BUTTONS,
             **parts.WIDE,
         )
         options = parts.fold(
@@ -86,14 +89,25 @@ class Steps(pn.viewable.Viewer):
         )
         examples.on_click(self._open_example)
         controls = MapChooser(visitor, formulas=False), examples, options
+        tree = parts.row(self._tree.switch, self._tree.slider), self._tree.summary
         self._layout = parts.workspace(
-            parts.side(*controls, parts.rule(), self._counts, self._notes, self._race_slot, width=18),
+            parts.side(
+                *controls,
+                parts.rule(),
+                self._counts,
+                *tree,
+                self._notes,
+                self._race_slot,
+                width=18,
+                folded="Map, options and tree",
+            ),
             parts.card(
                 algorithms, self._sides, self._transport, styles={"gap": "0.5rem", "min-width": "38rem"}
             ),
             self._explanation,
         )
         self.player.param.watch(self._start, ["run", "status", "algorithm"])
+        self._tree.param.watch(self._draw, ["shown", "level"])
         self.player.param.watch(self._seek, "frame")
         self.player.param.watch(self._draw, "generator")
         self.player.param.watch(lambda event: setattr(self._transport, "speed", event.new), "speed")
@@ -107,7 +121,7 @@ class Steps(pn.viewable.Viewer):
 
     @cached_property
     def _rival(self) -> _Side:
-        side = _Side(self.visitor)
+        side = _Side(Stage(self.visitor, self._tree, leads=False))
         self._sides.append(side.layout)
         return side
 

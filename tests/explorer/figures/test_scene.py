@@ -9,9 +9,9 @@ from explorer.figures.marks import Area, Curve, Markers
 from explorer.figures.portrait import Portrait
 from explorer.figures.quadtree import Quadtree
 from explorer.figures.scene import compose
+from explorer.figures.specimen import box_near, examine
 from explorer.figures.tree import Ancestry, Branches
 from explorer.figures.viewport import Viewport, domain_bounds
-from explorer.views.explore.specimen import box_near, examine
 
 TORUS = Map.standard(2)
 

@@ -1,4 +1,4 @@
-// The browser's half of explorer/views/steps/transport.py.
+// The browser's half of explorer/plot/transport.py.
 const ICONS = {
   first: "M5 5h3v14H5zM20 5v14L9 12z",
   back: "M16 5l-9 7 9 7v-4l-4-3 4-3z",
@@ -8,7 +8,6 @@ const ICONS = {
   last: "M16 5h3v14h-3zM4 5v14l11-7z",
 }
 const SLOWEST = 1.2 // steps a second at 1×
-const LONGEST_RUN = 30 // seconds at 1×; a longer run goes faster
 const LINGER = 1.8 // seconds on a milestone at 1×
 const TICK = 80 // milliseconds
 
@@ -17,12 +16,13 @@ const button = (name, label, key) =>
   `<button class="${name}" aria-label="${label}" title="${label} (${key})">${icon(name)}</button>`
 
 export function render({model}) {
+  const {unit} = model
   const bar = document.createElement("div")
   bar.className = "transport"
   bar.innerHTML = `
-    ${button("first", "First step", "Home")}${button("back", "Step back", "←")}${button("play", "Play", "Space")}
-    ${button("forward", "Step forward", "→")}${button("last", "Last step", "End")}
-    <input type="range" min="0" aria-label="Step">
+    ${button("first", `First ${unit}`, "Home")}${button("back", "Step back", "←")}${button("play", "Play", "Space")}
+    ${button("forward", "Step forward", "→")}${button("last", `Last ${unit}`, "End")}
+    <input type="range" min="0" aria-label="${unit[0].toUpperCase()}${unit.slice(1)}">
     <output></output>
     <select aria-label="Speed" title="Speed (− and +)">
       ${model.speeds.map((speed) => `<option value="${speed}">${speed}×</option>`).join("")}
@@ -55,7 +55,7 @@ export function render({model}) {
   }
 
   function pressed(event) {
-    if (!model.listening || !keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return
+    if (!model.listening || !model.last || !keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return
     const target = event.composedPath()[0]
     const typing = target.closest?.("input, textarea, [role=combobox], [role=listbox]") && target !== scrubber
     // Space still presses a button that the keyboard has moved to.
@@ -76,7 +76,7 @@ export function render({model}) {
     if (!model.playing || !model.listening) return (since = performance.now())
     if (model.shown !== model.frame) return
     const seconds = (model.speed * (performance.now() - since)) / 1000
-    const rate = Math.max(SLOWEST, model.last / LONGEST_RUN)
+    const rate = Math.max(SLOWEST, model.last / model.seconds)
     const steps = model.milestones.includes(model.frame) ? +(seconds > LINGER) : Math.floor(seconds * rate)
     if (!steps) return
     const milestone = model.milestones.find((frame) => frame > model.frame) ?? model.last
@@ -87,8 +87,8 @@ export function render({model}) {
   function update() {
     since = performance.now()
     Object.assign(scrubber, {max: model.last, value: model.frame})
-    counter.value = `${model.frame.toLocaleString("en")} / ${model.last.toLocaleString("en")}`
-    counter.style.minWidth = `${2 * model.last.toLocaleString("en").length + 2}ch`
+    counter.value = `${unit === "step" ? "" : `${unit} `}${model.frame.toLocaleString("en")} / ${model.last.toLocaleString("en")}`
+    counter.style.minWidth = `${2 * model.last.toLocaleString("en").length + 2 + (unit === "step" ? 0 : unit.length)}ch`
     speed.value = model.speed
     const label = model.playing ? "Pause" : "Play"
     if (play.ariaLabel !== label) {

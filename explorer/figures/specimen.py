@@ -4,26 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from core.boxes.grid import Grid, Keys, decode, distinct
+from core.maps.dynamics import images
+from core.maps.geometry import nearest_image
 from core.proof.result import Proof
 from explorer.figures.viewport import Bounds, Floats
 
-if TYPE_CHECKING:
-    from core.boxes.grid import Grid, Keys
-
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 _MAX_OUTLINED = 2000  # boxes of an enclosure
 
 
 @dataclass(frozen=True, eq=False)
 class Specimen:
+    key: int
     index: tuple[int, int]
     depth: int
     size: Floats
     outline: Floats
-    image: Floats  # of the outline, in floats at the middle of the parameters, and not wrapped
+    image: Floats
     enclosure: Keys
     enclosure_lines: Floats  # the sides of its boxes
     region: int  # −1 for a box of the exit set
@@ -41,9 +43,6 @@ class Specimen:
 
 def box_near(grid: Grid, sets: Sequence[Keys], point: Floats, reach: Floats) -> int | None:
     """The box at the point, from the first sorted set with one. One under `reach` may be that far off."""
-    from core.boxes.grid import Grid
-    from core.maps.geometry import nearest_image
-
     coarser = int(np.clip(np.ceil(np.log2((reach / grid.box_size).max())), 0, grid.depth))
     around = np.mgrid[-1:2, -1:2].reshape(2, -1).T * reach * (coarser > 0)
     cells = Grid(grid.map, grid.depth - coarser).cover(point + around)
@@ -58,26 +57,29 @@ def box_near(grid: Grid, sets: Sequence[Keys], point: Floats, reach: Floats) -> 
     return None
 
 
-def examine(proof: Proof, key: int, *_: Any) -> Specimen:
-    from core.boxes.grid import decode, distinct
-    from core.maps.dynamics import images
+def outline_and_image(grid: Grid, key: int) -> tuple[Floats, Floats]:
+    """The image is in floats, at the middle of the parameters, and not wrapped."""
+    square = np.concatenate([np.linspace(_CORNERS[k], _CORNERS[k + 1], 32, endpoint=False) for k in range(4)])
+    outline = grid.centres([key]) + square * grid.box_size
+    return outline, images(grid.map, outline)
 
+
+def examine(proof: Proof, key: int, *_: Any) -> Specimen:
     pair, regions, keys = proof.index_pair, proof.index_map.regions, np.array([key])
     grid = pair.enclosure.grid
-    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
-    square = np.concatenate([np.linspace(corners[k], corners[k + 1], 32, endpoint=False) for k in range(4)])
-    outline = grid.centres(keys) + square * grid.box_size
+    outline, image = outline_and_image(grid, key)
     enclosure = distinct(pair.enclosure.edges(keys)[1])
     sides = (
-        grid.centres(enclosure[:_MAX_OUTLINED])[:, None] + np.r_[corners, [(np.nan, np.nan)]] * grid.box_size
+        grid.centres(enclosure[:_MAX_OUTLINED])[:, None] + np.r_[_CORNERS, [(np.nan, np.nan)]] * grid.box_size
     )
     region, (i, j) = int(regions.of(keys)[0]), decode(keys)
     return Specimen(
+        key=key,
         index=(int(i[0]), int(j[0])),
         depth=grid.depth,
         size=grid.box_size,
         outline=outline,
-        image=images(grid.map, outline),
+        image=image,
         enclosure=enclosure,
         enclosure_lines=sides.reshape(-1, 2),
         region=region,
