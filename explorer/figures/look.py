@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import holoviews as hv
@@ -58,9 +59,15 @@ def overlay(
     stacked = sorted(parts, key=lambda part: part.look.order)
     elements = [styled(part, backend, dark).opts(backend=backend, show_legend=False) for part in stacked]
     if backend == "matplotlib":  # or it puts all images under all areas, and those under all lines
-        elements = [element.opts(backend=backend, zorder=2 + n / 100) for n, element in enumerate(elements)]
+        elements = [each.opts(backend=backend, hooks=[partial(_raise, n)]) for n, each in enumerate(elements)]
     keys = [styled(_key(entry, dark), backend, dark) for entry in legend]
     return hv.Overlay([*elements, *(key.opts(backend=backend, show_legend=True) for key in keys)])
+
+
+def _raise(place: int, plot: Any, element: hv.Element) -> None:
+    artists = plot.handles["artist"]
+    for artist in artists if isinstance(artists, list) else [artists]:
+        artist.set_zorder(1.6 + place / 200)  # over the grid, and under the axes
 
 
 def _key(entry: Entry, dark: bool) -> Drawn:

@@ -72,8 +72,9 @@ class Elements:
     def _make(self, name: str, part: Drawn) -> _Shown:
         element, renderer = styled(part, dark=self._dark), hv.Store.renderers["bokeh"]
         plot = renderer.plotting_class(element)(
-            element, renderer=renderer, overlaid=1, dynamic=True, show_legend=False, apply_ranges=False
+            element, renderer=renderer, overlaid=1, show_legend=False, apply_ranges=False
         )
+        plot.dynamic = True  # it takes new elements, and sends no data that it has sent already
         plot.initialize_plot(plot=self._figure)
         shown, made = _Shown(plot, part), plot.handles["glyph_renderer"]
         made.update(name=name, nonselection_glyph=None, selection_glyph=None, muted_glyph=None)

@@ -68,7 +68,7 @@ class TreeControl(param.Parameterized):
     def draw(
         self, plot: PhasePlot, tree: Quadtree | None, until: int | None = None, since: int | None = None
     ) -> None:
-        """Show the branches of a tree as it stood after the round `until`, with those after `since` as new."""
+        """Show the branches of a tree after the round `until`, with those after `since` as new."""
         self._tree, self._until = tree, until
         self.slider.visible = self.summary.visible = tree is not None and self.shown
         if tree is None or not self.shown:

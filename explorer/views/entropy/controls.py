@@ -61,6 +61,7 @@ class Controls(pn.viewable.Viewer):
             parts.heading("Open a sweep folder"),
             self._folders,
             self._upload,
+            folded="Map and sweeps",
         )
         self._follow()
         model.param.watch(self._follow, ["over", "low", "high", "step", "state", "folder", "estimating"])
