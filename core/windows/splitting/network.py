@@ -26,22 +26,47 @@ def recurrent(sources: Integers, targets: Integers, count: int) -> Mask:
     return np.asarray(labels[sources] == labels[targets])
 
 
-def parry(sources: Integers, targets: Integers, count: int) -> tuple[float, Floats]:
+def compact(sources: Integers, targets: Integers) -> tuple[Integers, Integers]:
+    """The nodes that have edges, and the edges' two ends as places in that list."""
+    nodes, ends = np.unique(np.stack([sources, targets]), return_inverse=True)
+    return nodes, ends.reshape(2, -1)
+
+
+def parry(sources: Integers, targets: Integers, count: int, worths: Floats | None = None) -> tuple[float, Floats]:
     """The entropy, and the share of all long paths' steps that take each edge.
 
-    Only the strongly connected component with the most entropy has any share.
+    Only the strongly connected part with the most entropy has any share. With `worths`, a path counts for the
+    product of its edges' worths.
     """
     labels = components(sources, targets, count)
-    within = labels[sources] == labels[targets]
-    if not within.any():
-        return 0.0, np.zeros(len(sources))
-    matrix = adjacency(sources[within], targets[within], count)
+    worths = (labels[sources] == labels[targets]) * (1.0 if worths is None else worths)
+    if not worths.any():
+        return 0.0, worths
+    matrix = sparse.csr_array((worths, (sources, targets)), shape=(count, count))
     backwards, right, left = matrix.T.tocsr(), np.ones(count), np.ones(count)
-    for _ in range(POWER_STEPS):  # with a lazy step, since the graph may be periodic
-        right, left = matrix @ right + right / 2, backwards @ left + left / 2
-        right, left = right / right.max(), left / left.max()
-    shares = np.where(within, left[sources] * right[targets], 0)
+    for step in range(POWER_STEPS):  # each is lazy, since the graph may be periodic
+        right, left = matrix @ right + right / 4, backwards @ left + left / 4
+        if step % 10 == 9:
+            right, left = right / right.max(), left / left.max()
+    shares = worths * left[sources] * right[targets]
     totals = np.bincount(labels[sources], shares)
     best = totals.argmax()
     radius = totals[best] / (left * right)[labels == best].sum()
     return float(np.log(radius)), np.where(labels[sources] == best, shares / totals[best], 0)
+
+
+def random_paths(
+    sources: Integers, targets: Integers, shares: Floats, shape: tuple[int, int], random: np.random.Generator
+) -> Integers:
+    """Rows of edges, each a path of the Markov chain with these shares. `sources` must be in order."""
+    nodes = np.arange(sources.max() + 1)
+    firsts, lasts = np.searchsorted(sources, nodes), np.searchsorted(sources, nodes, side="right") - 1
+    ends = np.cumsum(shares)
+    lows, widths = (ends - shares)[firsts], np.bincount(sources, shares)
+    paths = np.empty(shape, dtype=np.int64)
+    paths[:, 0] = np.searchsorted(ends, random.random(shape[0]) * ends[-1])
+    for t in range(1, shape[1]):
+        at = targets[paths[:, t - 1]]
+        chosen = np.searchsorted(ends, lows[at] + widths[at] * random.random(shape[0]))
+        paths[:, t] = np.clip(chosen, firsts[at], lasts[at])
+    return paths

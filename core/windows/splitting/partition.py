@@ -41,11 +41,11 @@ class Partition:
     in their own charts, `hulls` the radii that hold them, and `variances` theirs along each column.
     """
 
-    def __init__(self, system: System, sample: Sample, cells: int) -> None:
+    def __init__(self, system: System, sample: Sample, labels: Integers) -> None:
         self.system, self.sample = system, sample
         _, n, self.unstable = sample.frames.shape
         self.linked = sample.linked.copy()
-        self.labels = _grid(system, sample.points, cells)
+        self.labels = _renumbered(labels, 0)[1]
         self.count = int(self.labels.max()) + 1
         self.places = np.zeros_like(sample.points)
         self.centres, self.images, self.variances = np.zeros((3, self.count, n))
@@ -58,6 +58,14 @@ class Partition:
         """The sources and targets of the orbits' steps, in order, and how often each is taken."""
         keys, counts = np.unique(self._steps()[self.linked[:-1]], return_counts=True)
         return keys // self.count, keys % self.count, counts
+
+    def examples(self, sources: Integers, targets: Integers, random: np.random.Generator) -> Integers:
+        """For each of these edges, a random point that takes it."""
+        rows = np.flatnonzero(self.linked)
+        rows = rows[np.argsort(self._steps()[rows], kind="stable")]
+        keys, firsts, counts = np.unique(self._steps()[rows], return_index=True, return_counts=True)
+        edges = np.searchsorted(keys, sources * self.count + targets)
+        return np.asarray(rows[firsts[edges] + random.integers(counts[edges])])
 
     def _steps(self) -> Integers:
         return self.labels[:-1] * self.count + self.labels[1:]
@@ -118,13 +126,12 @@ class Partition:
 
     def shorten(self, nodes: Mask) -> None:
         """Split each of these nodes once across its unstable directions, where that can be done."""
-        rows = np.flatnonzero(nodes[self.labels] & self.linked)
-        cut = self._branches(rows)
+        rows = np.flatnonzero(nodes[self.labels])
+        rows, ends = rows[self.linked[rows]], rows[~self.linked[rows]]
+        beyond = self._branches(rows)
         nodes = nodes.copy()
-        nodes[self.labels[cut]] = False
-        ends = np.flatnonzero(~self.linked)
-        self._drop(ends[np.isin(self.labels[ends], self.labels[cut])])
-        self._separate(cut)
+        nodes[self.labels[rows[beyond]]] = False
+        self._separate(rows, beyond, ends, slice(0, self.unstable))
         self._split(nodes, 1)
 
     def narrow(self, nodes: Mask) -> None:
@@ -136,10 +143,10 @@ class Partition:
         waiting = np.zeros(self.count, dtype=bool)
         waiting[: len(nodes)] = nodes
         rows = np.flatnonzero(waiting[self.labels])
+        goes_on = self.linked[rows if step > 0 else rows - 1]
+        rows, ends = rows[goes_on], rows[~goes_on]
         side = slice(0, self.unstable) if step > 0 else slice(self.unstable, None)
         for _ in range(CHAIN):
-            goes_on = self.linked[rows if step > 0 else rows - 1]
-            ends, rows = rows[~goes_on], rows[goes_on]
             own, other, count = self.labels[rows], self.labels[rows + step], self.count
             some = np.zeros(count, dtype=np.int64)
             some[own] = other
@@ -147,21 +154,15 @@ class Partition:
             ready[own[some[own] != other]] = True
             if not ready.any():
                 return
-            now = ready[own]
+            now, ending = ready[own], ready[self.labels[ends]]
             keys, pairs = np.unique(own[now] * count + other[now], return_inverse=True)
             owners, places = keys // count, means(pairs, self.places[rows[now], side], len(keys))
             widths = np.stack([largest(owners, z, count) + largest(owners, -z, count) for z in places.T])
             along = places[np.arange(len(keys)), widths.argmax(axis=0)[owners]]
-            self._separate(rows[now][(along > midranges(owners, along, count)[owners])[pairs]])
-            lost = ready[self.labels[ends]]
-            self._drop(ends[lost])
-            rows = np.concatenate([rows[~now], ends[~lost]])
+            self._separate(rows[now], (along > midranges(owners, along, count)[owners])[pairs], ends[ending], side)
+            rows, ends = rows[~now], ends[~ending]
 
-    def _drop(self, rows: Integers) -> None:
-        """Forget points at the ends of stretches, which cannot say to which side of a split they belong."""
-        self.linked[rows] = self.linked[rows - 1] = False
-
-    def _branches(self, rows: Integers) -> Integers:
+    def _branches(self, rows: Integers) -> Mask:
         """Of the nodes on which the map folds or overlays itself, the points on one side."""
         u, own, count = self.unstable, self.labels[rows], self.count
         following, places = self.labels[rows + 1], self.places[rows, :u]
@@ -182,10 +183,21 @@ class Partition:
         landed = self.places[rows + 1, :u]
         landed = scatter(landed - means(pairs, landed, len(keys))[pairs])
         overlaid = unexplained & (scatter(applied(slopes, within)) > OVERLAID * landed + TINY)
-        return rows[np.where(folded[own], beyond, overlaid[own] & (places[:, 0] > 0))]
+        return np.where(folded[own], beyond, overlaid[own] & (places[:, 0] > 0))
 
-    def _separate(self, rows: Integers) -> None:
-        """Move these points to new nodes, one for each node that they are in."""
+    def _separate(self, rows: Integers, moving: Mask, ends: Integers, side: slice) -> None:
+        """Move some of these points to new nodes, one for each node that they are in.
+
+        The `ends` of stretches lack the neighbour that decides, and go to the side on which they lie.
+        """
+        own, places, count = self.labels[rows], self.places[rows, side], self.count
+        middles = means(2 * own + moving, places, 2 * count)
+        normals = middles[1::2] - middles[::2]
+        heights = np.einsum("mi,mi->m", places, normals[own])
+        nearest = largest(2 * own + moving, np.where(moving, -heights, heights), 2 * count)
+        levels, own = (nearest[::2] - nearest[1::2]) / 2, self.labels[ends]
+        above = np.einsum("mi,mi->m", self.places[ends, side], normals[own]) > levels[own]
+        rows = np.concatenate([rows[moving], ends[above]])
         nodes, groups = _renumbered(self.labels[rows], self.count)
         self.labels[rows] = self.count + groups
         self.count += len(nodes)
@@ -199,7 +211,7 @@ def _renumbered(labels: Integers, count: int) -> tuple[Integers, Integers]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[labels]
 
 
-def _grid(system: System, points: Floats, cells: int) -> Integers:
+def grid(system: System, points: Floats, cells: int) -> Integers:
     """About so many cells. A periodic axis has at least three, so that each has one nearest lift."""
     sides = np.maximum(round(cells ** (1 / system.dimension)), np.where(system.periods > 0, 3, 1))
     shares = (points - points.min(axis=0)) / (np.ptp(points, axis=0) + TINY)

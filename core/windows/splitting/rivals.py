@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from core.events import Monitor
 from core.windows.graph import Floats, Integers
-from core.windows.splitting.algebra import Mask, ranges
-from core.windows.splitting.network import adjacency
+from core.windows.splitting.algebra import Mask, leaders, ranges
+from core.windows.splitting.network import adjacency, components
 
 Meeting = Callable[[Integers, Integers], Mask]
 
@@ -33,7 +33,7 @@ def without_diamonds(
 ) -> tuple[Integers, Integers, Integers]:
     """The window of each of about `most` states, and the states' edges. `sources` must be in order.
 
-    `shares` is the edges' Parry measure. It orders them, and says which states matter most.
+    Every edge must lie on a cycle. Their `shares` order them, and say which states matter most.
     """
     count = int(sources.max()) + 1
     keys, steps = _pair_graph(sources, targets, -shares, count, meet, monitor)
@@ -41,9 +41,10 @@ def without_diamonds(
     weights = np.bincount(sources, shares, count)
     chances = sparse.csr_array((shares / weights[sources], (sources, targets)), shape=(count, count))
     codes = np.random.default_rng(0).integers(1 << 62, size=len(keys))  # a set is known by their sum
-    root = int(np.searchsorted(keys, weights.argmax() * (count + 1)))
-    numbers, windows, pending = {int(codes[root]): 0}, ours[[root]], np.array([0])
-    members, bounds = np.array([root]), np.array([0, 1])
+    parts = components(sources, targets, count)
+    windows = leaders(parts, weights, parts.max() + 1)  # where each strongly connected part starts
+    members, pending = np.searchsorted(keys, windows * (count + 1)), np.arange(len(windows))
+    numbers, bounds = {name: k for k, name in enumerate(codes[members].tolist())}, np.arange(len(windows) + 1)
     edges, odds = np.zeros((2, 0), dtype=np.int64), np.zeros(0)
     while len(pending) and len(windows) - len(pending) < most:
         monitor.check()
@@ -118,8 +119,8 @@ def _pair_graph(
         apart = np.sort(np.concatenate([apart, new[~meets]]), kind="stable")
         steps.append(step[:, _among(step[1], keys)])
     before, after = np.searchsorted(keys, np.concatenate(steps, axis=1))
-    # All windows' own pairs reach one another, so one of them stands for all.
-    ending = np.sort(breadth_first_order(adjacency(after, before, len(keys)), 0, return_predecessors=False))
+    merging = np.where(keys[after] % (count + 1) == 0, 0, after)  # the first window's own pair stands for all
+    ending = np.sort(breadth_first_order(adjacency(merging, before, len(keys)), 0, return_predecessors=False))
     return keys[ending], adjacency(before, after, len(keys))[ending][:, ending]
 
 

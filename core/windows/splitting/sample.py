@@ -7,8 +7,10 @@ Newton's method then finds the orbit that shadows it.
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solveh_banded
 from scipy.spatial import KDTree
 
@@ -47,31 +49,35 @@ class Sample:
         return Sample(*(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Sample)))
 
 
-def shadowed(
-    system: System, cloud: Cloud, size: int, random: np.random.Generator, monitor: Monitor
-) -> Sample:
+def sampled(system: System, cloud: Cloud, size: int, random: np.random.Generator, monitor: Monitor) -> Sample:
     """About `size` points of true orbits that follow walks through the cloud."""
-    width = float(np.ptp(cloud.points, axis=0).max())
-    tree, parts = KDTree(cloud.images), []
+    tree, count = KDTree(cloud.images), -(-size // LENGTH)
     before = np.empty((len(cloud.points), NEIGHBOURS), dtype=np.int64)
     for start in range(0, len(before), BATCH * LENGTH):
         monitor.check()
         chunk = slice(start, start + BATCH * LENGTH)
         before[chunk] = tree.query(cloud.points[chunk], NEIGHBOURS)[1]
-    stretches = -(-size // LENGTH)
-    for start in range(0, stretches, BATCH):
-        walks = _walks(before, min(BATCH, stretches - start), random)
-        points, jacobians, linked = _shadows(system, cloud.points[walks], width, monitor)
-        parts.append(_framed(points, jacobians, linked, cloud.frames[walks]))
-    return Sample.joined(parts)
-
-
-def _walks(before: Integers, count: int, random: np.random.Generator) -> Integers:
     walks = np.empty((count, LENGTH), dtype=np.int64)
     walks[:, -1] = random.integers(len(before), size=count)
     for t in range(LENGTH - 1, 0, -1):
         walks[:, t - 1] = before[walks[:, t], random.integers(NEIGHBOURS, size=count)]
-    return walks
+    return shadowed(system, cloud.points, cloud.frames, cloud.frames, walks, monitor)
+
+
+def shadowed(
+    system: System, points: Floats, frames: Floats, normals: Floats, walks: Integers, monitor: Monitor
+) -> Sample:
+    """The orbits that shadow walks among the points, whose frames and normals are first guesses."""
+    width, parts = float(np.ptp(points, axis=0).max()), []
+    for start in range(0, len(walks), BATCH):
+        rows = walks[start : start + BATCH]
+        parts.append(_framed(*_shadows(system, points[rows], width, monitor), frames[rows], normals[rows]))
+    return Sample.joined(parts)
+
+
+def trimmed(stretches: NDArray[Any]) -> NDArray[Any]:
+    """The stretches end to end, without the steps in which their frames have not settled."""
+    return stretches[:, SETTLING // 2 : -SETTLING].reshape(-1, *stretches.shape[2:])
 
 
 def _shadows(system: System, walks: Floats, width: float, monitor: Monitor) -> tuple[Floats, Floats, Mask]:
@@ -120,14 +126,10 @@ def _least_step(jacobians: Floats, gaps: Floats, linked: Mask, damping: float) -
     return applied(transposed(jacobians), pulls) - np.roll(pulls, 1, axis=0)
 
 
-def _framed(points: Floats, jacobians: Floats, linked: Mask, guesses: Floats) -> Sample:
-    frames, normals = guesses.copy(), guesses.copy()
-    for t in range(1, LENGTH):
-        frames[:, t] = orthonormal(jacobians[:, t - 1] @ frames[:, t - 1], guesses[:, t])[0]
+def _framed(points: Floats, jacobians: Floats, linked: Mask, frames: Floats, normals: Floats) -> Sample:
+    for t in range(1, LENGTH if frames.shape[2] > frames.shape[3] else 0):
+        frames[:, t] = orthonormal(jacobians[:, t - 1] @ frames[:, t - 1], frames[:, t])[0]
         back = LENGTH - 1 - t
-        normals[:, back] = orthonormal(
-            transposed(jacobians[:, back]) @ normals[:, back + 1], guesses[:, back]
-        )[0]
+        normals[:, back] = orthonormal(transposed(jacobians[:, back]) @ normals[:, back + 1], normals[:, back])[0]
     linked[:, -SETTLING - 1] = False
-    parts = (part[:, SETTLING // 2 : -SETTLING] for part in (points, jacobians, frames, normals, linked))
-    return Sample(*(part.reshape(-1, *part.shape[2:]) for part in parts))
+    return Sample(*map(trimmed, (points, jacobians, frames, normals, linked)))
