@@ -35,17 +35,6 @@ NO_BRANCHING = (
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
-    """What each stage of the pipeline made, for the explorer. Not part of the public interface."""
-
-    skeleton: Skeleton
-    isolated: Neighbourhood
-    pair: IndexPair
-    index_map: IndexMap
-    shift: Shift
-
-
-@dataclass(frozen=True, eq=False)
 class Proof:
     """A lower bound on topological entropy, or the reason why none was proved.
 
@@ -262,13 +251,3 @@ class Proof:
         if self.proved:
             return ValueError(f'this bound was proved by {self.method}; prove it with method="{method}"')
         return ValueError(f"nothing was proved: {self.reason}")
-
-    @cached_property
-    def _stages(self) -> Stages | None:
-        return self._require_stages() if self.has_index_pair else None
-
-    def _require_stages(self) -> Stages:
-        from core.skeleton.skeleton import Skeleton
-
-        skeleton = self._skeleton or Skeleton("given", self.skeleton_boxes.keys, self.skeleton_points)
-        return Stages(skeleton, self.neighbourhood, self.index_pair, self.index_map, self.shift)

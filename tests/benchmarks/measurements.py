@@ -59,8 +59,8 @@ def whole(epsilon, depth, kind):
 
 def cmgdb(epsilon, depth, kind):
     """CMGDB's cost on our pair, once its arguments are made, and whether it agrees."""
-    made = core.prove(epsilon, skeleton="homoclinic", depth=depth, enclosure=kind)._stages
-    costs, problem = {}, oracle.problem(made.pair)
+    made = core.prove(epsilon, skeleton="homoclinic", depth=depth, enclosure=kind)
+    costs, problem = {}, oracle.problem(made.index_pair)
     with measuring(costs, "index"):
         factors = oracle.cmgdb_factors(problem)
     return costs["index"] | {"agrees": factors == oracle.invariant_factors(made.index_map.matrix)}

@@ -65,15 +65,13 @@ def test_a_full_henon_horseshoe_gives_log_2_and_never_more(family, depth, points
 
 
 def test_typed_formulas_on_the_torus(small_proof):
-    assert_sharp(
-        prove_from(typed(small_proof.map), 9, "tight", small_proof._stages.skeleton.points).certificate
-    )
+    assert_sharp(prove_from(typed(small_proof.map), 9, "tight", small_proof.skeleton_points).certificate)
 
 
 def test_a_capped_automaton_is_built_again_under_the_same_cap():
     proof = core.prove("2", skeleton="homoclinic", depth=8, enclosure="box")
     cap = len(proof.shift.automaton.state_regions) - 1
-    capped = shift(proof._stages.index_map, Monitor(), cap).automaton
+    capped = shift(proof.index_map, Monitor(), cap).automaton
     bound = log_rounded_down(growth_rate(capped.transitions, Monitor()))
     assert bound < proof.entropy_lower_bound
     assert_sharp(replace(proof.certificate, max_states=cap, entropy_lower_bound=str(bound)))

@@ -45,11 +45,11 @@ def checkers_matrix(pair):
 
 @pytest.mark.parametrize("name", PAIRS)
 def test_invariant_factors_mod_5_agree_with_cmgdb(name):
-    stages = prove_from(*PAIRS[name]())._stages
-    assert len(stages.pair.boxes) < 5000  # CMGDB would take minutes over a flood
-    expected = cmgdb_factors(problem(stages.pair))
-    assert invariant_factors(stages.index_map.matrix) == expected
-    assert invariant_factors(checkers_matrix(stages.pair)) == expected
+    proof = prove_from(*PAIRS[name]())
+    assert len(proof.index_pair.boxes) < 5000  # CMGDB would take minutes over a flood
+    expected = cmgdb_factors(problem(proof.index_pair))
+    assert invariant_factors(proof.index_map.matrix) == expected
+    assert invariant_factors(checkers_matrix(proof.index_pair)) == expected
 
 
 def closed_walks(graph, length, rng):
@@ -65,8 +65,8 @@ def closed_walks(graph, length, rng):
 @pytest.mark.parametrize("period", [3, 4, 8])
 def test_traces_count_the_real_periodic_points_with_their_signs(period):
     """Lefschetz: the trace of Mⁿ is minus the sum of the indices of the fixed points of fⁿ in S."""
-    stages = prove_from(*homoclinic("9.9:10", 9, [0, 1]))._stages
-    boxes, enclosure = stages.pair.boxes, stages.pair.enclosure
+    proof = prove_from(*homoclinic("9.9:10", 9, [0, 1]))
+    boxes, enclosure = proof.index_pair.boxes, proof.index_pair.enclosure
     family, (sources, targets) = enclosure.grid.map, enclosure.edges(boxes)
     graph, inside = np.zeros((len(boxes), len(boxes)), np.float32), np.isin(targets, boxes)
     graph[sources[inside], np.searchsorted(boxes, targets[inside])] = 1
@@ -83,7 +83,7 @@ def test_traces_count_the_real_periodic_points_with_their_signs(period):
     ).all(axis=1)
     signs = zip(np.rint(orbits[real] * 1e10) % 1e10, np.sign(np.linalg.det(slopes[real])), strict=True)
     indices = {tuple(point): sign for orbit, sign in signs for point in orbit}
-    for matrix in (stages.index_map.matrix, checkers_matrix(stages.pair)):
+    for matrix in (proof.index_map.matrix, checkers_matrix(proof.index_pair)):
         assert np.linalg.matrix_power(matrix.toarray(), period).trace() == -sum(indices.values())
 
 

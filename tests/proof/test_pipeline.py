@@ -24,7 +24,7 @@ def test_the_steps_tell_the_proof_in_order_and_add_each_box_once():
     rounds = [step for step in steps if step.stage == "growth" and step.added is not None]
     assert [step.reset for step in rounds] == [True] + [False] * (len(rounds) - 1)
     assert np.cumsum([len(step.added) for step in rounds]).tolist() == [step.boxes for step in rounds]
-    assert np.array_equal(np.sort(np.concatenate([step.added for step in rounds])), proof._stages.pair.boxes)
+    assert np.array_equal(np.sort(np.concatenate([step.added for step in rounds])), proof.index_pair.boxes)
     assert steps[-1].result.entropy_lower_bound == proof.entropy_lower_bound
 
 

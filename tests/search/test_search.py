@@ -153,11 +153,11 @@ def test_the_skeleton_of_a_climbed_proof_is_on_the_grid_of_its_set(options):
     steps = []
     proof = core.prove(**options, on_step=steps.append)
     first = next(step.result for step in steps if step.stage == "best")
-    skeleton, pair = proof._stages.skeleton, proof._stages.pair
+    skeleton, pair = proof._skeleton, proof.index_pair
     assert proof.depth > first.depth
     assert np.isin(skeleton.boxes, pair.boxes).all()
     assert np.isin(pair.enclosure.grid.cover(skeleton.points), skeleton.boxes).all()
-    assert skeleton.climbed and not first._stages.skeleton.climbed
+    assert skeleton.climbed and not first._skeleton.climbed
     assert proof.skeleton == f"{first.skeleton} with excursions"
 
 

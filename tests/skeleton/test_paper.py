@@ -43,7 +43,7 @@ def test_the_steps_of_algorithm_5_come_in_the_papers_order_and_rebuild_its_skele
     lines = [step.line for step in steps if step.stage in ("tangle", "periodic")]
     assert lines == ["manifolds", "homoclinic", "points", "orbits", "pairs", "added"]
     boxes = replay(step for step in steps if step.stage == "connections" or step.line == "added")
-    assert boxes == proof._stages.skeleton.boxes.tolist()
+    assert boxes == proof.skeleton_boxes.keys.tolist()
     assert proof.proved and proof.facts["periodic_orbits"] == 9
 
 
@@ -57,7 +57,7 @@ def test_weights_choose_the_paths():
     def boxes(**options):
         proof = core.prove("2", skeleton="periodic", depth=9, enclosure="box", **options)
         assert proof.proved
-        return proof._stages.skeleton.boxes.tolist()
+        return proof.skeleton_boxes.keys.tolist()
 
     assert boxes() == boxes(weights="action") != boxes(weights="unit")
     assert boxes(action_constant=0.176)

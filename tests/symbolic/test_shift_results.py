@@ -74,7 +74,7 @@ def test_finite_type_is_about_the_words_and_not_the_number_of_states():
 
 
 def test_nothing_is_claimed_of_a_capped_automaton(sofic):
-    capped = shift(sofic._stages.index_map, Monitor(), max_states=20)
+    capped = shift(sofic.index_map, Monitor(), max_states=20)
     assert not capped.is_complete and capped.is_finite_type is None
     assert list(capped.periodic_words(5)) == list(sofic.shift.periodic_words(5))
 
@@ -85,7 +85,7 @@ def test_the_horseshoe_has_the_periodic_orbits_of_two_symbols(horseshoe):
 
 
 def test_periodic_words_are_all_the_cycles_whose_trace_is_not_zero(sofic):
-    whole, expected = sofic._stages.index_map, []
+    whole, expected = sofic.index_map, []
     matrix, regions = whole.matrix.toarray(), whole.generator_regions
     for word in itertools.chain(*(itertools.product(range(sofic.regions), repeat=n) for n in (1, 2, 3, 4))):
         if all(word < word[k:] + word[:k] for k in range(1, len(word))):
@@ -122,7 +122,7 @@ def test_no_number_is_given_where_h0_or_h2_does_not_vanish(y, ranks):
 def test_newton_finds_a_real_orbit_for_each_short_certified_cycle(name, request):
     proof = request.getfixturevalue(name)
     regions, words = (
-        proof._stages.index_map.regions,
+        proof.index_map.regions,
         list(itertools.islice(proof.shift.periodic_words(20), 40)),
     )
     assert len(words) == 40
@@ -139,7 +139,7 @@ def test_newton_finds_no_orbit_for_a_word_that_none_follows(small_proof):
 
 def test_newton_gives_up_when_its_time_runs_out(small_proof):
     assert small_proof.periodic_orbit([0]).shape == (1, 2)
-    assert orbit_with_itinerary(small_proof._stages.index_map.regions, [0], Monitor(time_limit=0)) is None
+    assert orbit_with_itinerary(small_proof.index_map.regions, [0], Monitor(time_limit=0)) is None
 
 
 @pytest.mark.parametrize("word", [[], [25], [-1], [0.5], "01", 3, [0] * 1001])
