@@ -1,0 +1,175 @@
+"""A flow in plain floats, at the middle of its parameters. For guesses and pictures, never for proofs."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from core.errors import InputError
+from core.flows.field import float_field
+from core.flows.runge_kutta import ARRIVED, STAGES, WORK_ROWS, Floats, Leg, Space, Tableau, follow
+from core.limits import MAX_FLOW_STEPS
+from core.maps.constants import approximate
+from core.maps.definition import Map
+from core.resources import cores
+
+TOLERANCE = 2e-12  # of one step, relative to the domain
+_FAR = 1e5  # widths of the domain, beyond which an orbit has escaped
+_FIRST_STEP = 0.05  # a wrong guess costs a few steps of each leg
+_LEGS_PER_CALL = 2048  # so that a call of the kernel takes a tenth of a second, and can be cancelled
+_LEGS_PER_THREAD = 32  # fewer are not worth a thread
+
+
+class Legs(NamedTuple):
+    """Where m orbits are after each of k legs. All is NaN from an orbit's first failure on."""
+
+    states: Floats  # (m, k, size), not wrapped
+    velocities: Floats  # (m, k, n)
+    times: Floats  # (m, k), of each leg
+    endings: NDArray[np.int64]  # (m,), a constant of runge_kutta
+    last: Floats  # (m, size), where each orbit stopped
+
+
+@functools.cache
+def _tableau() -> Tableau:
+    from scipy.integrate import DOP853
+
+    weights = np.vstack([DOP853.A[:STAGES, :STAGES], DOP853.B])
+    return Tableau(weights, np.append(DOP853.C[:STAGES], 1.0), np.array([DOP853.E5, DOP853.E3]))
+
+
+class Flow:
+    """The solutions of a differential equation, and its map: the flow over a period, or the first return.
+
+    A *point* has the map's coordinates, which lack a section's own variable, and a *state* has all the
+    variables. `check` is called several times a second, and may raise to cancel.
+    """
+
+    def __init__(self, map: Map, check: Callable[[], object] = lambda: None) -> None:
+        if map.kind != "flow":
+            raise InputError('this is a map and not a flow; a differential equation has kind = "flow"')
+        self.map, self._check, self._field = map, check, float_field(map)
+        self.axes = list(map.axes)
+        self.low, self.high = np.array([[float(side.low), float(side.high)] for side in map.domain]).T
+        width = self.high - self.low
+        self.periods = np.where(map.periodic, width, 0.0)
+        self._space = Space(self.low + width / 2, self.periods, TOLERANCE * width, _FAR * width)
+        self._leg: Leg | None = None
+        if map.section:
+            axis, level = map.section.axis, approximate(map.section.level)
+            self._leg = Leg(math.inf, axis, level, float(map.section.direction), MAX_FLOW_STEPS, True)
+        elif map.period:
+            self._leg = Leg(approximate(map.period), -1, 0.0, 0.0, MAX_FLOW_STEPS, True)
+
+    @property
+    def leg(self) -> Leg:
+        if self._leg is None:
+            raise InputError("this flow has no section yet; give it one with Map.with_section")
+        return self._leg
+
+    def states(self, points: ArrayLike) -> Floats:
+        """The points with the section's variable put in."""
+        given = np.array(points, dtype=np.float64).reshape(-1, len(self.axes))
+        return np.insert(given, self.leg.axis, self.leg.level, axis=1) if self.leg.axis >= 0 else given
+
+    def wrapped(self, states: Floats) -> Floats:
+        turns = np.floor((states - self.low) / np.where(self.periods > 0, self.periods, np.inf))
+        return states - self.periods * turns
+
+    def returns(self, points: ArrayLike, count: int = 1) -> Legs:
+        """`count` steps of the map from each point."""
+        return self.follow(self.states(points), self.leg, count)
+
+    def linearise(self, points: ArrayLike) -> tuple[Floats, Floats]:
+        """The map's images under a lift, and its Jacobians."""
+        states, n, d = self.states(points), len(self.low), len(self.axes)
+        tangents = np.tile(np.eye(n)[self.axes].ravel(), (len(states), 1))
+        legs = self.follow(np.hstack([states, tangents]), self.leg, 1)
+        jacobians = legs.states[:, 0, n:].reshape(-1, d, n).transpose(0, 2, 1)
+        if (axis := self.leg.axis) >= 0:  # along the field onto the section
+            velocity = legs.velocities[:, 0, :, None]
+            with np.errstate(all="ignore"):
+                jacobians = jacobians - velocity * (jacobians[:, [axis]] / velocity[:, [axis]])
+        return self.lifted(states, legs.states[:, 0, :n])[:, self.axes], jacobians[:, self.axes]
+
+    def lifted(self, starts: Floats, ends: Floats) -> Floats:
+        """The ends of a first leg, given back the whole turns that were taken from its starts."""
+        periods = np.where(self.periods > 0, self.periods, np.inf)
+        return ends + self.periods * np.rint((starts - self._space.middle) / periods)
+
+    def trajectories(self, states: ArrayLike, duration: float, samples: int, time: ArrayLike = 0.0) -> Floats:
+        """Each solution from t = `time`, at even times over `duration`, of shape (m, samples, n), wrapped."""
+        starts = np.array(states, dtype=np.float64).reshape(-1, len(self.low))
+        if not (0 < duration < math.inf and samples >= 2):
+            raise InputError("a trajectory needs a positive duration and at least 2 samples")
+        leg = Leg(duration / (samples - 1), -1, 0.0, 0.0, MAX_FLOW_STEPS, False)
+        return self.wrapped(np.hstack([starts[:, None], self.follow(starts, leg, samples - 1, time).states]))
+
+    def curve(self, points: ArrayLike, samples: int = 200) -> Floats:
+        """The solution through successive points of an orbit of the map, such as a cycle, of shape (k, n).
+
+        It starts afresh from each point, so errors do not grow, and has `samples` states for each.
+        """
+        times = self.returns(points).times[:, 0]
+        arcs = [
+            self.trajectories(state, time, samples)[0]
+            for state, time in zip(self.states(points), times, strict=True)
+            if time > 0
+        ]
+        return np.vstack([np.empty((0, len(self.low))), *arcs])
+
+    def steps(self, states: Floats, count: int) -> Legs:
+        """The integrator's own steps, which follow a flow at its own pace whatever its unit of time."""
+        return self.follow(states, Leg(math.inf, -1, 0.0, 0.0, 1, False), count)
+
+    def follow(self, starts: Floats, leg: Leg, count: int, time: ArrayLike = 0.0) -> Legs:
+        """The result does not depend on how the work is shared among the cores."""
+        (m, size), n = starts.shape, len(self.low)
+        states, clocks = np.array(starts, order="C"), np.tile([0.0, _FIRST_STEP, _FIRST_STEP], (m, 1))
+        clocks[:, 0] = time
+        endings, found = np.full(m, ARRIVED, np.int64), np.empty((m, count, size + n + 1))
+        per_call = _LEGS_PER_CALL * (1 if leg.restarts else 32)
+        threads = (
+            max(1, min(cores(), m, m * count // _LEGS_PER_THREAD)) if m * count > _LEGS_PER_THREAD else 1
+        )
+        rows = max(1, min(-(-m // threads), per_call // max(count, 1)))
+        stopped: list[bool] = []
+
+        def run(first: int) -> None:
+            part, work = slice(first, first + rows), np.empty((WORK_ROWS, size))
+            field = self._field._replace(registers=self._field.registers.copy())
+            for k in range(0, count, per_call):
+                if stopped:
+                    return
+                self._check()
+                block = np.full(found[part, k : k + per_call].shape, np.nan)
+                follow(
+                    field,
+                    _tableau(),
+                    self._space,
+                    leg,
+                    states[part],
+                    clocks[part],
+                    endings[part],
+                    work,
+                    block,
+                )
+                found[part, k : k + per_call] = block
+
+        if threads == 1 or not follow.signatures:  # type: ignore[attr-defined]  # the monitor watches this thread compile
+            run(0)
+            waiting = range(rows, m, rows)
+        else:
+            waiting = range(0, m, rows)
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                list((pool.map if threads > 1 else map)(run, waiting))
+            finally:
+                stopped.append(True)
+        return Legs(found[..., :size], found[..., size:-1], found[..., -1], endings, states)
