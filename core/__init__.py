@@ -33,11 +33,15 @@ if TYPE_CHECKING:
     from core.sweeps.result import Sweep
     from core.sweeps.sweep import sweep
     from core.symbolic.shift import Shift
+    from core.windows.covering import Covering
+    from core.windows.periodic import EnclosedOrbit
 
 _HOMES = {
     "Bound": "core.sweeps.bound",
     "Boxes": "core.conley.sets",
     "Certificate": "core.certificate",
+    "Covering": "core.windows.covering",
+    "EnclosedOrbit": "core.windows.periodic",
     "Estimate": "core.estimation.estimate",
     "IndexMap": "core.conley.index_map",
     "IndexPair": "core.conley.index_pair",
@@ -63,6 +67,8 @@ __all__ = [
     "Bound",
     "Boxes",
     "Certificate",
+    "Covering",
+    "EnclosedOrbit",
     "Estimate",
     "IndexMap",
     "IndexPair",
