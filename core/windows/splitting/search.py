@@ -9,10 +9,10 @@ import numpy as np
 from core.events import Monitor
 from core.windows.graph import WindowGraph
 from core.windows.splitting.cloud import first_cloud
-from core.windows.splitting.partition import Partition
+from core.windows.splitting.partition import Partition, grid
 from core.windows.splitting.proposal import proposal
 from core.windows.splitting.refinement import Refinement
-from core.windows.splitting.sample import shadowed
+from core.windows.splitting.sample import sampled
 from core.windows.system import System
 
 
@@ -24,10 +24,9 @@ def proposals(system: System, budget: int, monitor: Monitor) -> Iterator[WindowG
             cloud = first_cloud(system, max(500, size // 100), 60, random, monitor)
             if cloud is None:
                 return
-            refinement = Refinement(
-                Partition(system, shadowed(system, cloud, size, random, monitor), 16), monitor
-            )
-            refinement.refine(8, 4 * budget)
+            sample = sampled(system, cloud, size, random, monitor)
+            refinement = Refinement(Partition(system, sample, grid(system, sample.points, 16)), monitor)
+            refinement.refine(8, min(size // 8, 4 * budget))
             graph = proposal(refinement, budget)
         if graph is not None and graph.bound > best:
             best = graph.bound
