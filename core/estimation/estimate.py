@@ -52,8 +52,8 @@ class Estimate:
     expanding_directions
         The dimension of the volumes that grow fastest, or 0 if none clearly grows.
     orbits_leave, holding_domain
-        Whether typical orbits leave the domain, so that only the few that stay are counted. If they stay
-        bounded, the second is a domain that holds them.
+        Whether typical orbits leave the domain given. If they stay bounded, the second is a domain that
+        holds them. If none stays, a map of two or more variables is estimated on that domain.
     entropy_per_time_estimate
         For a flow, whose `entropy_estimate` is per period or per return.
     """
@@ -94,10 +94,12 @@ class Estimate:
     def _warning(self) -> str:
         if not self.orbits_leave:
             return ""
-        cure = "They escape, so no domain holds them."
-        if self.holding_domain:
-            cure = f"The domain {describe(self.map, self.holding_domain)} holds them."
-        return f" Orbits leave the domain, and this counts only those that stay. {cure}"
+        if self.holding_domain is None:
+            return " Typical orbits leave the domain for good, and this counts only those that stay."
+        wider = self.holding_domain == self.map.domain
+        counted = "the estimate is for that domain" if wider else "the estimate counts only those that stay"
+        holding = describe(self.map, self.holding_domain)
+        return f" Orbits leave the domain given. The domain {holding} holds them, and {counted}."
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(str(self))}</p>"
@@ -136,18 +138,20 @@ def estimate_map(family: Map, monitor: Monitor) -> Estimate:
 
 def _of_map(map: Map, monitor: Monitor) -> Estimate:
     map = map if map.domain_given else found_domain(map, monitor)
+    wider, some_stay = holding_domain(map, monitor), survey(map, monitor).staying > 0
+    if wider and not some_stay and map.dimension > 1:  # a map of one variable is stated on its interval
+        map = wider
     system, planar = MapSystem(map), map.dimension == 2
     rates = [_of_curves(map, monitor) if planar else _of_sheets(system, 1, monitor)[0]]
     for k in range(2, _most_stretched(system) + 1):
         rates.append(_of_sheets(system, k, monitor)[0])
     rate, uncertainty = max(rates)
-    wider, leave = holding_domain(map, monitor), not survey(map, monitor).staying
     return Estimate(
         map,
         round(rate, 5),
         round(uncertainty, 5),
         expanding_directions=rates.index(max(rates)) + 1 if rate > uncertainty else 0,
-        orbits_leave=leave or wider is not None,
+        orbits_leave=wider is not None or not some_stay,
         holding_domain=wider and wider.domain,
     )
 

@@ -36,7 +36,7 @@ def horseshoe(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    """Prove chaos: rigorous lower bounds on the topological entropy of maps in two dimensions.
+    """Prove chaos: rigorous lower bounds on the topological entropy of maps and flows.
 
     With no command, open the dashboard. To begin on the command line:
 

@@ -20,8 +20,8 @@ def estimate(
 ) -> Status:
     """Estimate the entropy, without proof.
 
-    The estimate is the growth rate of the length of an iterated curve. A parameter that is an interval is
-    taken at its middle.
+    The estimate is the fastest rate at which lengths, areas or volumes grow. A parameter that is an interval
+    is taken at its middle.
     """
     from core.request import resolve_map
 

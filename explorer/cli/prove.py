@@ -36,16 +36,18 @@ def prove(
     ] = None,
     json: options.Json = False,
 ) -> Status:
-    """Prove a lower bound on a map's topological entropy.
+    """Prove a lower bound on the topological entropy of a map or a flow.
 
     Whatever is left open is chosen. Given --skeleton, --depth and --enclosure, exactly that runs, once.
     Ctrl-C ends the search and keeps the best bound so far. The exit status is 1 if nothing is proved.
 
     \b
     horseshoe prove --epsilon 0.5 --out proof.json.gz
+    horseshoe prove --map lorenz
     horseshoe prove --map cubic.toml --param a=3.95:4.05
 
-    A map file gives the new x and y in terms of the old ones, and where to look:
+    A map file gives each of 1 to 8 variables in terms of the old ones. With kind = "flow" the formulas are
+    derivatives in t. The domain says where to look, and may be left out:
 
     \b
       name = "Cubic"
@@ -57,7 +59,6 @@ def prove(
       [domain]
       x = [-3, 3]
       y = [-3, 3]
-      periodic = [false, false]
     """
     from core.request import BEST_SECONDS, Request, resolve_map
 
