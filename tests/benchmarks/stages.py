@@ -1,7 +1,4 @@
-"""What runs in each fresh process. A small case goes first, so that loading the kernels is not timed."""
-
-import json
-import sys
+"""Measurements of the stages of a proof by boxes. They use internals, so only today's version runs them."""
 
 import numpy as np
 
@@ -9,7 +6,7 @@ import core
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid
 from core.boxes.tree import BoxTree
-from core.conley.growth import as_given, grow
+from core.conley.growth import grow
 from core.conley.index_map import index_map
 from core.conley.index_pair import index_pair
 from core.conley.isolating import grow_by_inserting
@@ -19,12 +16,10 @@ from core.events import Monitor
 from core.limits import MAX_BOXES
 from core.skeleton.homoclinic import homoclinic_orbits
 from core.symbolic.shift import shift
-from core.symbolic.spectral import growth_rate, log_rounded_down
 from tests import oracle
 from tests.benchmarks.harness import measuring
+from tests.benchmarks.proofs import warmed
 from tests.support import typed
-
-WARM_UP = ("10", 8, "box")
 
 
 def seeded(epsilon, depth, kind, formulas=False):
@@ -33,30 +28,23 @@ def seeded(epsilon, depth, kind, formulas=False):
     return enclosure, enclosure.grid.cover(np.concatenate(homoclinic_orbits(family)))
 
 
+@warmed
 def stages(*case):
     """The cost of each stage of a proof from the four homoclinic orbits."""
     costs, monitor = {}, Monitor()
     enclosure, seed = seeded(*case)
     with measuring(costs, "growth"):
-        boxes = grow(enclosure, seed, MAX_BOXES, monitor).joined
+        boxes = grow(enclosure, seed, MAX_BOXES, monitor)
     with measuring(costs, "index pair"):
-        pair = index_pair(as_given(enclosure, boxes), monitor)
+        pair = index_pair(boxes, monitor)
     with measuring(costs, "index map"):
         induced = index_map(pair, monitor)
     with measuring(costs, "symbols and bound"):
-        bound = log_rounded_down(growth_rate(shift(induced, monitor).automaton.transitions, monitor))
+        bound = shift(induced, monitor).entropy_lower_bound
     return {"costs": costs, "boxes": len(boxes), "exits": len(pair.exit_boxes), "bound": str(bound)}
 
 
-def whole(epsilon, depth, kind):
-    costs = {}
-    with measuring(costs, "proof"):
-        proof = core.prove(epsilon, skeleton="homoclinic", depth=depth, enclosure=kind)
-    if not proof.proved:
-        raise SystemExit(str(proof))
-    return costs["proof"]
-
-
+@warmed
 def cmgdb(epsilon, depth, kind):
     """CMGDB's cost on our pair, once its arguments are made, and whether it agrees."""
     made = core.prove(epsilon, skeleton="homoclinic", depth=depth, enclosure=kind)
@@ -66,6 +54,7 @@ def cmgdb(epsilon, depth, kind):
     return costs["index"] | {"agrees": factors == oracle.invariant_factors(made.index_map.matrix)}
 
 
+@warmed
 def isolate(epsilon, depth, kind, method):
     costs, monitor = {}, Monitor()
     enclosure, seed = seeded(epsilon, depth, kind)
@@ -73,7 +62,7 @@ def isolate(epsilon, depth, kind, method):
         with measuring(costs, "growth"):
             if method == "incremental":
                 grown = grow(enclosure, seed, MAX_BOXES, monitor)
-                boxes, images = len(grown.joined), int(grown.round_images[-1])
+                boxes, images = len(grown), int(grown.round_images[-1])
             elif method == "as printed":
                 tree = BoxTree(enclosure, seed)
                 boxes, images = len(grow_by_inserting(tree, monitor)), tree.images
@@ -83,16 +72,3 @@ def isolate(epsilon, depth, kind, method):
     except NothingProved as error:
         return {"failure": str(error)}
     return costs["growth"] | {"boxes": boxes, "images": images}
-
-
-def dashboard():
-    from tests.benchmarks.dashboard import measure
-
-    return measure()
-
-
-if __name__ == "__main__":
-    function, arguments = globals()[sys.argv[1]], json.loads(sys.argv[2])
-    if arguments:
-        function(*WARM_UP, *arguments[len(WARM_UP) :])
-    print(json.dumps(function(*arguments)))
