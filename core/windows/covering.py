@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 
 from core.certificates.windows import WindowCertificate
 from core.checker import verify
-from core.checker.verdict import Progress
+from core.checker.verdict import Progress, Verdict
 from core.checker.windows.perron import branching_parts, perron_vector
 from core.checker.windows.proof import adjacency
 from core.errors import InputError, NothingProved
@@ -69,16 +69,23 @@ class Covering:
             source = WindowCertificate.load(source)
         if not isinstance(source, WindowCertificate):
             raise InputError(
-                f"a Covering is made from a WindowCertificate or its file, not from a {type(source).__name__}; "
+                f"a Covering needs a WindowCertificate or its file, not a {type(source).__name__}; "
                 'prove with method="windows" to get one'
             )
-        if not (verdict := verify(source, on_progress=on_progress)):
+        self._certificate = self.accepted(source, verify(source, on_progress=on_progress)).certificate
+
+    @classmethod
+    def accepted(cls, certificate: WindowCertificate, verdict: Verdict) -> Covering:
+        """For a caller that has just run `verify` on this very certificate. Not public."""
+        if not verdict.accepted:
             raise NothingProved(f"the checker rejects this certificate: {verdict.reason}")
-        self._certificate = source
+        covering = cls.__new__(cls)
+        covering._certificate = certificate
+        return covering
 
     @classmethod
     def from_proposal(cls, map: Map, graph: WindowGraph, progress: Progress) -> Covering:
-        """What the checker accepts of a search's graph. Raises NothingProved if that is nothing. Not public."""
+        """What the checker accepts of a search's graph, or NothingProved. Not public."""
         covering = cls.__new__(cls)
         covering._certificate = certify(map, graph, progress)
         return covering

@@ -1,7 +1,7 @@
 """The cycles of a large sparse graph, in order of length.
 
-NetworkX lists cycles in no order, or up to one length, which on chains of thousands of windows would mean
-thousands of searches. So chains are contracted, and paths are extended by the least length that can close them.
+NetworkX lists cycles in no order, which is of no use where there are exponentially many. Here chains are
+contracted, and the path that can close soonest is the one extended.
 """
 
 from __future__ import annotations

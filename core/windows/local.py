@@ -14,6 +14,7 @@ from core.checker.balls import Undefined, precision
 from core.checker.calculus import Calculus
 from core.checker.windows.enclosure import centre_and_axes
 from core.checker.windows.proof import Examination, bits_for
+from core.errors import NothingProved
 from core.windows.graph import Floats
 
 
@@ -55,8 +56,9 @@ def radii(matrix: arb_mat) -> Floats:
 def local_map(certificate: WindowCertificate, i: int, j: int) -> LocalMap:
     with precision(bits_for(certificate)):
         pair = examined(certificate, [certificate.windows[i], certificate.windows[j]])
-        into, miss = pair.frames[pair.original[1]].inverse, pair.offset(0, 1)
-        assert miss is not None  # the checker has accepted this edge
+        if (miss := pair.offset(0, 1)) is None:
+            raise NothingProved(f"window {i} is not proved to cover window {j}")
+        into = pair.frames[pair.original[1]].inverse
         offset, slopes = into * miss, pair.enclosures[0].seen_by(into)
         return LocalMap(middles(offset)[:, 0], radii(offset)[:, 0], middles(slopes), radii(slopes))
 

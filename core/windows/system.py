@@ -6,11 +6,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from core.maps import dynamics
+from core.maps import dynamics, ranges
 from core.maps.definition import Map
 from core.windows.graph import Floats
 
 ROUNDING = 2.0**-50  # of one step in floats, relative to the size of the domain's numbers
+_WINDOW_SECONDS, _OPERATION_SECONDS, _ENTRY_SECONDS = 1e-4, 3e-6, 8e-6  # the checker's, as measured
 
 
 class System(ABC):
@@ -61,6 +62,10 @@ class System(ABC):
         """Q and radii, where the enclosure of Df·A is Df(centre)·A + Q·[±radii]. A flow's is far tighter."""
         return np.broadcast_to(np.eye(self.dimension), axes.shape), self.spread(centres, axes)
 
+    def doubt(self, centres: Floats, axes: Floats, unstable: int) -> tuple[Floats, Floats]:
+        """`framed_spread`, which may be tighter for knowing that the windows are products of two balls."""
+        return self.framed_spread(centres, axes)
+
     def blur(self, points: Floats) -> Floats:
         """How far the checker's enclosure of each image may reach from `images`, for all parameters."""
         return np.full(points.shape, self.error)
@@ -77,24 +82,41 @@ class System(ABC):
 
 
 class MapSystem(System):
+    """Its forecasts come from interval arithmetic in floats, which is what the checker does in Arb."""
+
     def __init__(self, map: Map) -> None:
         super().__init__(map)
         self.error = ROUNDING * float(np.abs([self.low, self.high]).max())
-        self.cost = 2e-4
+        operations = len(dynamics.float_tape(map)[0].code)
+        self.cost = _WINDOW_SECONDS + _OPERATION_SECONDS * operations + _ENTRY_SECONDS * self.dimension**2
+        self._exact = not any(interval.width for interval in map.parameters.values())
 
     def images(self, points: Floats) -> Floats:
         return dynamics.images(self.map, points)
 
     def linearise(self, points: Floats) -> tuple[Floats, Floats]:
-        return dynamics.images(self.map, points), dynamics.jacobians(self.map, points)
+        return dynamics.linearise(self.map, points)
 
     def orbits(self, starts: Floats, length: int) -> Floats:
         return dynamics.orbits(self.map, starts, length)
 
     def spread(self, centres: Floats, axes: Floats) -> Floats:
-        reach, middle = np.abs(axes).sum(axis=1), dynamics.jacobians(self.map, centres)
-        change = sum(
-            np.abs(dynamics.jacobians(self.map, centres + reach * unit) - middle)
-            for unit in np.eye(self.dimension)
-        )
-        return change @ np.abs(axes).transpose(0, 2, 1)
+        return self._spread(centres, axes, np.abs(axes).sum(axis=1))
+
+    def doubt(self, centres: Floats, axes: Floats, unstable: int) -> tuple[Floats, Floats]:
+        reach = sum(np.linalg.norm(part, axis=1) for part in (axes[:, :unstable], axes[:, unstable:]))
+        return np.broadcast_to(np.eye(self.dimension), axes.shape), self._spread(centres, axes, reach)
+
+    def blur(self, points: Floats) -> Floats:
+        if self._exact:
+            return super().blur(points)
+        ends = ranges.enclose(self.map, points, points)[0]
+        return self.error + _farthest(ends, self.images(points))
+
+    def _spread(self, centres: Floats, axes: Floats, reach: Floats) -> Floats:
+        ends = ranges.enclose(self.map, centres - reach, centres + reach)[1]
+        return _farthest(ends, dynamics.jacobians(self.map, centres)) @ np.abs(axes).transpose(0, 2, 1)
+
+
+def _farthest(ends: Floats, middles: Floats) -> Floats:
+    return np.maximum(ends[..., 1] - middles, middles - ends[..., 0])
