@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,16 +9,15 @@ from typing import Any, Literal
 
 from core.arithmetic.exact import Interval, IntervalLike, Number
 from core.errors import InputError
-from core.files import PathLike, read_bytes
-from core.limits import MAX_MAP_FILE_BYTES
-from core.maps import format1, wording
-from core.maps.builtin import HENON_DEFAULTS, PARAMETERS, builtin_fields, check_known, examples
+from core.files import PathLike
+from core.maps import format1, loading, wording
+from core.maps.builtin import HENON_DEFAULTS, PARAMETERS, builtin_fields
 from core.maps.mapfile import read_toml, write_toml
-from core.maps.names import clean_title, resolve
-from core.maps.node import JUMPS, Node, names_in, number, walk
+from core.maps.names import clean_title
+from core.maps.node import JUMPS, Node, walk
 from core.maps.offers import OFFERS, Offers
 from core.maps.reading import Reader, Reading, Section
-from core.maps.source import Source, fields_of, layout_from, layout_of
+from core.maps.source import Source, layout_from, layout_of
 from core.maps.values import Parameters, read_interval
 
 
@@ -60,15 +58,8 @@ class Map:
     _reading: Reading = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        source, size = self._source, self.dimension
-        if self.builtin is not None and (self.builtin not in list(PARAMETERS) or self.name != self.builtin):
-            raise InputError("a built-in map is named standard or henon; use Map.from_formulas for any other")
-        if not isinstance(self.domain, list | tuple) or len(self.domain) != size:
-            raise InputError("the domain must be a range for each variable, such as [(-2, 2), (-1, 1)]")
-        if not isinstance(self.periodic, list | tuple) or list(map(type, self.periodic)) != [bool] * size:
-            raise InputError("periodic must be true or false for each axis, such as [true, false]")
-        if any(flag for flag, v in zip(self.periodic, self.variables, strict=True) if v in source.unbounded):
-            raise InputError('a periodic variable needs its range; give it in the domain, as in [0, "2*pi"]')
+        source = self._source
+        loading.check_shape(self)
         name, parameters = clean_title(self.name), Parameters(self.parameters)
         domain = [
             read_interval(s, f"the domain of {v}") for v, s in zip(self.variables, self.domain, strict=True)
@@ -211,35 +202,17 @@ class Map:
 
     @cached_property
     def _format_1(self) -> dict[str, Any] | None:
-        decimals = self.ends == tuple((number(side.low), number(side.high)) for side in self.domain)
-        plane = self.kind == "map" and self.variables == ("x", "y") and self.domain_given and decimals
-        if not (plane and self._reading.general and all(map(format1.NAME.fullmatch, self.parameters))):
-            return None
-        x, y = (
-            format1.formula(*pair, self.parameters) for pair in zip(self.formulas, self.trees, strict=True)
-        )
-        if (
-            x is None
-            or y is None
-            or not format1.descends(self.trees, self.parameters, self.domain, self.periodic)
-        ):
-            return None
-        return {"x": x, "y": y}
+        return format1.formulas(self) if self._reading.general else None
 
     @classmethod
     def standard(cls, epsilon: IntervalLike) -> Map:
         """The standard map of the torus [0, 1)², for one ε or an interval such as "0.7:0.701"."""
-        return cls._builtin("standard", {"epsilon": epsilon})
+        return loading.built_in(cls, "standard", {"epsilon": epsilon})
 
     @classmethod
     def henon(cls, a: IntervalLike = HENON_DEFAULTS["a"], b: IntervalLike = HENON_DEFAULTS["b"]) -> Map:
         """(x, y) → (1 − ax² + y, bx), on a rectangle a little larger than its bounded orbits need."""
-        return cls._builtin("henon", {"a": a, "b": b})
-
-    @classmethod
-    def _builtin(cls, name: Any, parameters: Mapping[str, IntervalLike]) -> Map:
-        values = Parameters(parameters)
-        return cls(name=name, parameters=values, builtin=name, **builtin_fields(name, values))
+        return loading.built_in(cls, "henon", {"a": a, "b": b})
 
     @classmethod
     def from_formulas(
@@ -256,8 +229,8 @@ class Map:
         if not isinstance(domain, list | tuple) or len(domain) != 2:
             raise InputError("the domain must be a range for x and a range for y, such as [(-2, 2), (-1, 1)]")
         sides = {"x": domain[0], "y": domain[1], "periodic": periodic}
-        return cls._from_layout(
-            {"name": name, "x": x, "y": y, "parameters": parameters or {}, "domain": sides}, {}
+        return loading.from_layout(
+            cls, {"name": name, "x": x, "y": y, "parameters": parameters or {}, "domain": sides}, {}
         )
 
     @classmethod
@@ -278,7 +251,9 @@ class Map:
         >>> str(Map.from_equations({"x": "r x (1 - x)"}, parameters={"r": 4}, domain={"x": (0, 1)}))
         'the map of the interval [0, 1], x → r*x*(1 - x) with r = 4'
         """
-        return cls._from_layout(layout_from(equations, parameters, domain, periodic) | {"name": name}, {})
+        return loading.from_layout(
+            cls, layout_from(equations, parameters, domain, periodic) | {"name": name}, {}
+        )
 
     @classmethod
     def flow(
@@ -308,68 +283,17 @@ class Map:
             "section": section,
             "direction": direction,
         }
-        return cls._from_layout(layout_from(equations, parameters, domain, periodic) | settings, {})
+        return loading.from_layout(cls, layout_from(equations, parameters, domain, periodic) | settings, {})
 
     @classmethod
     def load(cls, name_or_path: PathLike, parameters: Mapping[str, IntervalLike] | None = None) -> Map:
         """A built-in map or shipped example by its name, or a map file. `parameters` override its own."""
-        source, given = name_or_path, dict(parameters or {})
-        if not isinstance(source, str | os.PathLike):
-            raise InputError(
-                f"a {type(source).__name__} is no map; give a name or a file, or use Map.from_formulas"
-            )
-        if isinstance(source, str) and source in PARAMETERS:
-            return cls._builtin(source, {**HENON_DEFAULTS, **given} if source == "henon" else given)
-        if isinstance(source, str) and source in examples():
-            source = examples()[source]
-        if not os.path.exists(source):
-            names = ", ".join([*PARAMETERS, *examples()])
-            raise InputError(f"there is no map or file {str(source)!r}; give a TOML file or one of {names}")
-        data = read_bytes(source, MAX_MAP_FILE_BYTES)
-        try:
-            return cls.from_toml(data, given)
-        except InputError as error:
-            error.args = (f"{source}: {error}",)
-            raise
+        return loading.load(cls, name_or_path, dict(parameters or {}))
 
     @classmethod
     def from_toml(cls, data: str | bytes, parameters: Mapping[str, IntervalLike] | None = None) -> Map:
         """The map in the contents of a map file. `parameters` override its own, or supply missing ones."""
-        return cls._from_layout(read_toml(data), parameters or {})
-
-    @classmethod
-    def _from_layout(cls, layout: Mapping[str, Any], given: Mapping[str, IntervalLike]) -> Map:
-        own = list(layout["parameters"]) if isinstance(layout.get("parameters"), Mapping) else []
-        given = {resolve(str(name), own) or name: value for name, value in given.items()}
-        loaded = cls(**fields_of(layout, given))
-        check_known(
-            given, tuple(dict.fromkeys([*own, *(name for name in loaded._reading.used if name in given)]))
-        )
-        return loaded if loaded.domain_given else loaded._on_circles()
-
-    def _on_circles(self) -> Map:
-        """A variable that has no range, and whose formula is mod(…, m), has the range [0, m], as a circle."""
-        ranges = {
-            name: ["0", str(tree.args[1])]
-            for name in self.unbounded
-            if self.kind == "map"
-            and (tree := self.written[f"{name}'"]).op == "mod"
-            and set(names_in(tree.args[1:])) <= {*self.parameters, *self.constants}
-        }
-        for circles in (list(ranges), []) if ranges else ():  # intervals, if the map does not descend
-            try:
-                return self._with_ranges(ranges, circles)
-            except InputError:
-                continue
-        return self
-
-    def _with_ranges(self, ranges: Mapping[str, Any], circles: Sequence[str] = ()) -> Map:
-        layout = layout_of(self)
-        sides = {**layout.get("domain", {}), **ranges}
-        layout["domain"] = {name: sides[name] for name in self.variables if name in sides}
-        flags = zip(self.variables, self.periodic, strict=True)
-        layout["domain"]["periodic"] = [flag or name in circles for name, flag in flags]
-        return Map(**fields_of(layout, {}))
+        return loading.from_layout(cls, read_toml(data), parameters or {})
 
     def to_toml(self) -> str:
         """A map file with these formulas, parameters and domain."""
@@ -378,22 +302,7 @@ class Map:
     @classmethod
     def from_json(cls, layout: object) -> Map:
         """The map in a certificate's "map" field."""
-        if not isinstance(layout, Mapping):
-            raise InputError('the map is not an object; give it a "name" and "parameters"')
-        name = layout.get("name")
-        if name in list(PARAMETERS) and layout.keys() <= {"name", "parameters"}:
-            return cls._builtin(name, layout.get("parameters", {}))
-        if layout.keys() <= {"name", "parameters"}:
-            known = " or ".join(PARAMETERS)
-            raise InputError(
-                f"the map {str(name)[:40]!r} is not built in; name {known}, or give its formulas"
-            )
-        loaded = cls._from_layout(layout, {})
-        if name == "henon" and tuple(loaded.parameters) == PARAMETERS["henon"]:
-            henon = cls.henon(**loaded.parameters)
-            if replace(henon, builtin=None) == loaded:
-                return henon
-        return loaded
+        return loading.from_json(cls, layout)
 
     def to_json(self) -> dict[str, Any]:
         """A certificate's "map" field: the whole definition, unless this is the standard map.
@@ -406,22 +315,11 @@ class Map:
 
     def with_parameters(self, parameters: Mapping[str, IntervalLike]) -> Map:
         """The same map with some parameters changed. The domain of the built-in Hénon map follows them."""
-        own = (*self.parameters, *self.constants)
-        given = {resolve(str(name), own) or name: value for name, value in parameters.items()}
-        check_known(given, own)
-        if self.builtin:
-            return self._builtin(self.builtin, {**self.parameters, **given})
-        return Map(**fields_of(layout_of(self), given))
+        return loading.with_parameters(self, parameters)
 
     def with_domain(self, domain: Sequence[IntervalLike]) -> Map:
         """The same formulas on another `domain`, with a range for each variable. Circles keep theirs."""
-        if len(domain) != self.dimension:
-            raise InputError(f"the domain must have a range for each of {', '.join(self.variables)}")
-        rows = zip(self.variables, domain, self.domain, self.periodic, strict=True)
-        changed = {
-            v: new for v, new, old, circle in rows if not circle and (new != old or v in self.unbounded)
-        }
-        return self._with_ranges(changed) if changed else self
+        return loading.with_domain(self, domain)
 
     def with_section(self, axis: int, level: Node | Number, direction: int) -> Map:
         """The flow's first return to where variable number `axis` is `level`, in `direction` ±1."""

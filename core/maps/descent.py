@@ -70,11 +70,10 @@ def lifts(trees: Sequence[Node], periods: Periods, constants: Constants) -> tupl
     mod(u, m) differs from u by a whole multiple of m, and floor(u) from 0 by a whole number. If one such step
     moves every formula by whole periods, then so does any number of them.
     """
-    sure = {0}.union(*(symbols(period) for period in periods if period))  # these symbols are defined
 
     def divisor(node: Node) -> Constant | None:
-        parts = [constants.value(part) for part in walk(node.args[1:])] if node.op == "mod" else [None]
-        return parts[-1] if all(part is not None and symbols(part) <= sure for part in parts) else None
+        usable = node.op == "mod" and _is_modulus(node.args[1], periods, constants)
+        return constants.value(node.args[1]) if usable else None
 
     def bare(tree: Node, period: Constant | None) -> Node:
         while period and (step := divisor(tree)) and multiple(step, period):
@@ -84,11 +83,31 @@ def lifts(trees: Sequence[Node], periods: Periods, constants: Constants) -> tupl
     result = tuple(map(bare, trees, periods))
     for node in reversed(walk(result)):  # outermost first, so those to come are still in the trees
         step = rational(1) if node.op == "floor" else divisor(node)
-        if step and not obstacle(result, periods, node, step, constants):
+        varies = constants.value(node) is None  # `_change` takes it that no constant moves
+        if step and varies and not obstacle(result, periods, node, step, constants):
             simpler = _replaced(result, node, ZERO if node.op == "floor" else node.args[0])
             if node.args[0] in walk(simpler):  # or the map would gain points where it was undefined
                 result = simpler
     return result
+
+
+def _is_modulus(tree: Node, periods: Periods, constants: Constants) -> bool:
+    """Whether a formula is a constant that is surely defined and not 0, given that the periods are."""
+    known = [period for period in periods if period]
+    defined = {0}.union(*map(symbols, known))
+    factors = {0}.union(*(symbols(period) for period in known if len(period) == 1))
+
+    def is_nonzero(part: Node) -> bool:
+        value = constants.value(part) or {}
+        plain = symbols(value) <= (factors if len(value) == 1 else {0})  # π is transcendental
+        return bool(value) and (plain or any(multiple(value, period) for period in known))
+
+    parts = walk([tree])
+    divisors = [p.args[-1] for p in parts if p.op == "div" or (p.op == "pow" and int(p.value or 0) < 0)]
+    values = map(constants.value, parts)
+    return all(v is not None and symbols(v) <= defined for v in values) and all(
+        map(is_nonzero, [tree, *divisors])
+    )
 
 
 def _replaced(trees: Sequence[Node], old: Node, new: Node) -> tuple[Node, ...]:

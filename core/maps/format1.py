@@ -5,13 +5,17 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from core.arithmetic.exact import Interval
 from core.errors import InputError
 from core.maps.constants import Constants, rational
 from core.maps.descent import obstacle
 from core.maps.formula import parse
-from core.maps.node import Node, walk
+from core.maps.node import Node, number, walk
+
+if TYPE_CHECKING:
+    from core.maps.definition import Map
 
 FUNCTIONS = ("sin", "cos", "exp", "log", "sqrt", "abs")
 NAME = re.compile(r"[A-Za-z_Α-Ωα-ω][A-Za-z0-9_Α-Ωα-ω]*")
@@ -22,7 +26,18 @@ _TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{NAME.pattern})|\*\*|\S")
 _TYPESET = str.maketrans("−–×·⋅", "--***")
 
 
-def formula(typed: str, tree: Node, parameters: Collection[str]) -> str | None:
+def formulas(map: Map) -> dict[str, Any] | None:
+    """The texts of x and y in format 1, if it can state this map."""
+    decimals = map.ends == tuple((number(side.low), number(side.high)) for side in map.domain)
+    plane = map.kind == "map" and map.variables == ("x", "y") and map.domain_given and decimals
+    if not (plane and all(NAME.fullmatch(name) for name in map.parameters)):
+        return None
+    x, y = (_formula(*pair, map.parameters) for pair in zip(map.formulas, map.trees, strict=True))
+    fits = x and y and _descends(map.trees, map.parameters, map.domain, map.periodic)
+    return {"x": x, "y": y} if fits else None
+
+
+def _formula(typed: str, tree: Node, parameters: Collection[str]) -> str | None:
     """A text that format 1 reads as this tree, within its limits: the typed one if that will do."""
     if all(node.op in _OPERATIONS for node in walk([tree])):
         for text in (typed, str(tree), str(tree).replace(" ", "")):
@@ -34,7 +49,7 @@ def formula(typed: str, tree: Node, parameters: Collection[str]) -> str | None:
     return None
 
 
-def descends(
+def _descends(
     trees: Sequence[Node],
     parameters: Mapping[str, Interval],
     domain: Sequence[Interval],

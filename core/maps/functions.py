@@ -93,12 +93,29 @@ _SYNONYMS = {
     "square": "abs2",
 }  # fmt: skip
 FUNCTIONS |= {other: FUNCTIONS[name] for name, others in _SYNONYMS.items() for other in others.split()}
+_CAPITALISED = (  # by Mathematica and SymPy
+    "Sin Cos Tan Cot Sec Csc Sinh Cosh Tanh Sech Coth ArcSin ArcCos ArcSinh ArcCosh ArcTanh "
+    "Exp Log Log2 Log10 Sqrt Abs Sign Floor Round Mod Min Max If"
+)
+FUNCTIONS |= {name: FUNCTIONS[name.lower()] for name in _CAPITALISED.split()}
+FUNCTIONS["ArcTan"] = range(1, 2), FUNCTIONS["atan"][1]  # with two arguments, their order is not atan2's
+
+# What to write in place of a call with other arguments than those above.
+OTHER_ARGUMENTS = {
+    **dict.fromkeys(("log", "Log"), "write log(u)/log(b) for the base b"),
+    "ArcTan": "write atan2(y, x) for ArcTan[x, y]",
+    "heaviside": "write heaviside(u), since no proof uses its value at 0",
+}
 
 # Names whose meaning differs between languages, and what to write in their place.
 DISPUTED = {
     **dict.fromkeys(("rem", "fmod", "remainder"), "write mod(u, v), which has the sign of v"),
     **dict.fromkeys(("frac", "fract", "modf"), "write mod(u, 1)"),
     **dict.fromkeys(("int", "fix", "trunc"), "write floor(u), or sign(u)*floor(abs(u))"),
+    **{f"{op}d": f"write {op}(pi*u/180)" for op in ("sin", "cos", "tan")},
+    **dict.fromkeys(("Piecewise", "piecewise", "Which", "select"), "write if(x < 0, a, b)"),
+    "mod1": "write v - mod(-u, v)",
+    "rem2pi": "write mod(u, 2*pi)",
     "lg": "write log10(u) or log2(u)",
     "sinc": "write sin(u)/u or sin(pi*u)/(pi*u)",
 }

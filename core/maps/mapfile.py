@@ -11,13 +11,20 @@ from typing import Any
 from core.errors import InputError
 from core.files import decode_text
 from core.limits import MAX_MAP_FILE_BYTES
+from core.maps.names import GREEK
 
 # A run of accented letters, a character of UTF-8, or a byte that Windows-1252 lacks.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
-_FENCE = re.compile(r"\A(\s*)(```+|~~~+)[ \t]*\w*[ \t]*$|^[ \t]*(?:```+|~~~+)\s*\Z", re.MULTILINE)
+_FENCE = re.compile(r"\A(\s*)(```|~~~).*$|^[ \t]*(?:```+|~~~+)\s*\Z", re.MULTILINE)
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # A key such as θ, x'' or dx/dt, which TOML wants in quotes.
 _LOOSE_KEY = re.compile(r"""^([ \t]*)([^\s"'#=\[.][^\s"#=.]{0,99})(?=[ \t]*=)""", re.MULTILINE)
+# A formula in double quotes with TeX in it. TOML would refuse \sin, and read \nu as a new line and u.
+_TEX_WORDS = "|".join(
+    [*GREEK.values(), "frac|tfrac|tanh?|times|text|right|rvert|rfloor|bmod|begin|big+[lr]?"]
+)
+_TEX = re.compile(rf"(?<!\\)\\(?:(?:{_TEX_WORDS})(?![A-Za-z])|[^btnfruU\\\"\n])")
+_QUOTED = re.compile(r"""^([^=#\n]+=[ \t]*)"([^"\n]+)"(?=[ \t]*(?:#|$))""", re.MULTILINE)
 _DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
@@ -33,23 +40,39 @@ def read_toml(data: str | bytes) -> dict[str, Any]:
     if isinstance(data, bytes):
         _check_code_page(data)
     text = _FENCE.sub(lambda fence: fence[1] or "", text)
+    text = _QUOTED.sub(lambda line: line[1] + _quoted(line[2]) if _TEX.search(line[2]) else line[0], text)
     try:
         try:
             return _tables(text)
         except tomllib.TOMLDecodeError:
             return _tables(_LOOSE_KEY.sub(lambda line: line[1] + _key(line[2]), text))
     except tomllib.TOMLDecodeError as error:
-        cure = (
-            'put formulas in straight quotes ("2*pi" too), write numbers as decimals with a point, '
-            "and true and false in lower case"
-        )
-        if re.search(r"^\s*(```|~~~)", text, re.MULTILINE):
-            cure = "keep only what is inside the Markdown fence (```)"
-        elif "\\" in text:
-            cure = "put a formula that has a backslash in single quotes"
+        cure = _cure(text, str(error))
         raise InputError(f"the map file is not valid TOML: {str(error)[:120]}; {cure}") from None
     except (ValueError, RecursionError):
         raise InputError("the map file has an endless number or list; shorten it") from None
+
+
+def _cure(text: str, complaint: str) -> str:
+    """What to do about the line of which TOML complains."""
+    if re.search(r"^\s*(```|~~~)", text, re.MULTILINE):
+        return "keep only what is inside the Markdown fence (```)"
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.rstrip().split("\n")[int(place[1]) - 1 :][:1] if place else text.rstrip().split("\n")[-1:]
+    key, _, value = (part.strip() for part in "".join(line).partition("#")[0][:200].partition("="))
+    faults = {
+        "give each key once; write y' where a formula needs the new y": "overwrite" in complaint,
+        "begin a comment with #": key.startswith(("%", "//")),
+        "write each line as key = value": not value,
+        "leave a variable alone on the left, as in x or x''": " " in key,
+        "remove the semicolon": re.search(r'["\d\]]\s*;', value),
+        "write true and false in lower case": re.search("True|False|TRUE|FALSE", value),
+        "write a range in square brackets, as in [0, 1]": re.fullmatch(r"\(.*,.*\)", value),
+        "write decimals with a point, as in -0.5": re.fullmatch(r"[-+−]?[\d.,]+", value),
+        'write each end as a decimal such as -0.5, or in quotes, as in [0, "2*pi"]': value.startswith("["),
+    }
+    general = 'put a formula in straight quotes, as in x = "1 - x^2" or b = "8/3"'
+    return next((cure for cure, found in faults.items() if found), general)
 
 
 def _tables(text: str) -> dict[str, Any]:
@@ -74,7 +97,7 @@ def write_toml(layout: Mapping[str, Any]) -> str:
 
 
 def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps(" ".join(value.split()) if isinstance(value, str) else value, ensure_ascii=False)
 
 
 def _key(key: str) -> str:

@@ -24,6 +24,7 @@ RESERVED = ("pi", "π", "sin", "cos", "exp", "log", "sqrt", "abs")  # any other 
 
 _TWINS = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEZHIKMNOPTYXo")  # Greek letters that print as Latin ones
 _PLAIN_SCRIPTS = ("LATIN", "GREEK", "CYRILLIC", "CJK", "HIRAGANA", "KATAKANA", "HANGUL SYLLABLE")
+_STROKES = "\ua78b\ua78c\u01c0\u01c1\u01c3"  # Latin letters that print as ticks: saltillos and clicks
 
 
 def check_name(name: object, role: str) -> str:
@@ -51,7 +52,7 @@ def check_distinct(names: Iterable[str]) -> None:
 
 def spelling(name: str) -> str:
     """What the spellings of one name share: θ₁, theta_1 and theta1 all give theta1."""
-    plain = unicodedata.normalize("NFKC", name).replace("_", "")
+    plain = re.sub("(?<=[^_])_(?=[^_'])", "", unicodedata.normalize("NFKC", name))
     return "".join(GREEK.get(letter, letter) for letter in plain)
 
 
@@ -84,6 +85,7 @@ def is_quotable(title: str) -> bool:
         or (
             unicodedata.category(letter) in ("Lu", "Ll", "Lo")
             and unicodedata.name(letter, "").startswith(_PLAIN_SCRIPTS)
+            and letter not in _STROKES
         )
         for letter in re.sub(r"(?<=\w)['’](?=\w)", "", title)
     )

@@ -60,6 +60,9 @@ class Reader:
         self.written = {
             name: _parsed(text, self.fixed, name, "the parameter") for name, text in source.constants
         }
+        for name, tree in self.written.items():
+            if not names_in([tree]) and math.isnan(approximate(tree)):
+                raise InputError(f"{name} is {brief(tree)}, which is undefined or too large; correct it")
         self.written |= {name: _parsed(text, scope, name) for name, text in source.intermediates}
         for name, text in zip(variables, formulas, strict=True):
             if key := key_of(name, variables):
@@ -172,7 +175,7 @@ class Reader:
         wave = (
             f"sin({moved})"
             if length == "2*pi"
-            else f"sin(2*pi*{moved}/{length if width.height < 1 else 'period'})"
+            else f"sin(2*pi*{moved}/{length if width.height < 1 else 'period'})".replace("/1)", ")")
         )
         cure = f"use terms like {wave}, or make {moved} not periodic"
         if moved is TIME:

@@ -13,6 +13,11 @@ from core.maps.node import EULER, PI, TIME, Node
 from core.maps.tokens import Token
 
 _PIECE = re.compile(f"[{''.join(GREEK)}]|[^{''.join(GREEK)}]+")
+_ELSEWHERE = {
+    "E": "give it a value as a parameter, or write e for Euler's number",
+    **dict.fromkeys(("PI", "M_PI"), "write pi"),
+    "not": "turn the comparison round, as in x >= 1",
+}
 _COMMON = "sin, cos, tan, exp, log, sqrt, abs, atan, tanh, min, max, mod, floor and if"
 
 
@@ -38,9 +43,15 @@ class Scope:
         if built_in := {"pi": PI, "π": PI, "e": EULER, "t": TIME if self.has_time else None}.get(name):
             return built_in
         found = resolve(name, self.defined)
-        if not found and (old := re.fullmatch("(.+)(?:_n|ₙ)", name)):
-            found = resolve(old[1], self.variables)
-        return Node("name", value=found) if found else None
+        found = found or self.at_this_step(name)
+        return Node("name", value=found) if found else PI if name == "Pi" else None
+
+    def at_this_step(self, name: str) -> str | None:
+        """The variable of a map that a name such as x_n stands for, unless that name is itself defined."""
+        stem = re.fullmatch("(.+)(?:_[nkti]|[ₙₖₜᵢ])", name)
+        if not stem or self.has_time or resolve(name, self.defined):
+            return None
+        return resolve(stem[1], self.variables)
 
     def split(self, token: Token) -> list[Token]:
         """An unknown name as known ones, if its Greek letters part them: πx is π x."""
@@ -57,9 +68,19 @@ class Scope:
         products = [
             f"{left}*{name[len(left) :]}"
             for left in known
-            if name.startswith(left) and name[len(left) :] in (*known, *FUNCTIONS)
+            if name.startswith(left) and (name[len(left) :] in FUNCTIONS or self.leaf(name[len(left) :]))
         ]
-        if called and not products:
+        if name in _ELSEWHERE:
+            return f"unknown name {name!r}", _ELSEWHERE[name]
+        if self.has_time and (rate := re.fullmatch("d(.+?)(?:dt)?", name)) and rate[1] in self.variables:
+            return f"unknown name {name!r}", f"write {rate[1]}' for the derivative"
+        if (indexed := re.fullmatch("(.+)_([0-9]+)", name)) and not called:
+            stem, index = indexed[1][:20], indexed[2][:20]
+            return (
+                f"unknown name {name[:40]!r}",
+                f"use a name of the map's, or define {stem}{index} for {stem}[{index}]",
+            )
+        if called and (name in DISPUTED or not products):
             close = difflib.get_close_matches(name.lower(), list(FUNCTIONS), n=1, cutoff=0.75)
             cure = f"write {close[0]}" if close else f"use one such as {_COMMON}"
             return f"unknown function {name[:40]!r}", DISPUTED.get(name, cure)

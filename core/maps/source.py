@@ -91,14 +91,19 @@ def fields_of(layout: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, 
 
 def _key(key: object) -> tuple[str, int, bool]:
     """A key as a name, its number of primes, and whether it is a rate such as dx/dt or ẋ."""
-    text = str(key)
+    text = re.sub(r"(?<=\w)\(([nkti] ?\+ ?1)\)$", r"[\1]", str(key)[:200])  # x(n + 1)
+    text = re.sub(r"(?<=['′″ẋẏżẍ])\(t\)$", "", text)
     if rate := re.fullmatch(r"d(\^?2|²)?(\w+) ?/ ?dt(?(1)\1)", text):
         return check_name(rate[2], "a variable"), 2 if rate[1] else 1, True
     try:
-        tokens = tokenise(text[:200])
+        tokens = tokenise(text)
     except InputError:
         tokens = []
     plain = tokens[0].text if len(tokens) == 2 and tokens[0][2:] == (0, len(text)) else text
+    if len(tokens) > 2:
+        raise InputError(
+            f"the key {text[:40]!r} is not one name; leave a variable alone on the left, as in x or x''"
+        )
     name = plain.rstrip("'")
     primes = len(plain) - len(name)
     dotted = re.search("[ẋẏżẍ\u0307\u0308]|^.d?dot", text) is not None
@@ -149,15 +154,17 @@ def _variables(
         if stem not in texts and (resolve("periodic", [stem]) or stem[:3].lower() == "per"):
             raise InputError(f"the domain has the unknown key {name[:40]!r}; write periodic")
         if stem not in texts or stem not in names or len(name) - len(stem) >= max(orders[stem], 1):
-            raise InputError(f"the map has no {name[:40]} formula; add it in quotes, or remove that variable")
+            raise InputError(
+                f"the map has no {name[:40]} formula; add it under that very key, or remove that variable"
+            )
     for name in list(names):  # x'' brings the variable x', just after x unless it has a place already
         for order in range(1, min(orders.get(name, 0), MAX_DIMENSION + 1)):
             if (rate := name + "'" * order) not in names:
                 names.insert(names.index(rate[:-1]) + 1, rate)
     if not 1 <= len(names) <= MAX_DIMENSION or len(set(names)) < len(names):
         raise InputError(
-            f"the map must have 1 to {MAX_DIMENSION} different variables; give each a formula, as in "
-            'x = "1 - 1.4*x^2 + y", and name them in [domain] or in a list, as in variables = ["u", "v"]'
+            f"the map must have 1 to {MAX_DIMENSION} different variables; name them in [domain] or as in "
+            'variables = ["u", "v"], and put each formula under its name, as in u = "1 - u^2 + v"'
         )
     return ("x", "y") if sorted(names) == ["x", "y"] else tuple(names)
 

@@ -7,6 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from core.errors import InputError
+from core.maps.functions import FUNCTIONS
 from core.maps.names import LETTERS, SUBSCRIPTS
 
 
@@ -39,7 +40,7 @@ def fault(text: str, token: Token, cause: str, cure: str) -> FormulaError:
 
 _DOTS = "·⋅∙"
 _PLAIN = {
-    **dict.fromkeys("−–", "-"),
+    **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys([*_DOTS, "×", "∗", ".*", r"\cdot", r"\times"], "*"),
     **dict.fromkeys(["÷", "./"], "/"),
     **dict.fromkeys(["**", ".^"], "^"),
@@ -50,26 +51,32 @@ _PLAIN = {
     **{".(": "(", "&&": "&", r"\lfloor": "⌊", r"\rfloor": "⌋", r"\pmod": r"\mod", r"\bmod": r"\mod"},
     r"\mod": r"\mod",
 }
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–‐‑", "0123456789-----")
 _PRIMES = str.maketrans({"′": "'", "’": "'", "″": "''", "‴": "'''", "\u0307": "'", "\u0308": "''"})
-_ITALIC = "\U0001d434-\U0001d467ℎ\U0001d6e2-\U0001d71b"  # what a formula copied from a PDF is made of
+_ITALIC = "\U0001d434-\U0001d467ℎℯ\U0001d6e2-\U0001d71b"  # what a formula copied from a PDF is made of
 _LETTER, _INNER = f"[{LETTERS}{_ITALIC}_]", f"[{LETTERS}{_ITALIC}{SUBSCRIPTS}0-9_]"
-_STEP = r"_\{\s*[nkt]\s*(?:\+\s*1\s*)?\}|\[\s*[nkti]\s*(?:\+\s*1\s*)?\]"  # x_{n+1} and x[n]
+_INDEX = r"\s*(?:[nkti]\s*(?:[-+−]\s*[0-9]+)?|[0-9]+)\s*"
+_STEP = rf"_\{{{_INDEX}\}}|_\({_INDEX}\)|\[{_INDEX}\]"  # x_{n+1}, x_(n+1), x[n] and x[0]
 _WORD = (
     r"(?:\\d?dot\s*(?:\{\s*\\?\w+\s*\}|\\?[A-Za-z]+)|\\(?:mathrm|operatorname|text)\{\w+\}|\\[A-Za-z]+|[ẋẏżẍ]"
-    rf"|{_LETTER}(?:(?!_\{{){_INNER})*)(?:(?P<step>{_STEP})|_\{{\w+\}}|_\w+|(?P<next>₊₁))?['′’″‴\u0307\u0308]*"
+    rf"|{_LETTER}(?:(?!_[{{(]){_INNER})*)(?:(?P<step>{_STEP})|_\{{\w+\}}|_\w+|_(?=\()|(?P<next>₊₁))?['′’″‴\u0307\u0308]*"
 )
 _TOKEN = re.compile(
-    r"(?P<skip>\s+|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![A-Za-z])|\\[,;! ]|;\s*$)"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    r"(?P<skip>\s+|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![A-Za-z])|\\[,;! ]|(?:;|\\\\|,)[;\s]*$)"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–‐‑]?[0-9]+)?)"
     r"|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)"
-    r"|(?P<symbol>\*\*|\.[*/^(]|[<>]=|&&|[-+*/^()%|,<>?:&\[\]{}⌊⌋√−–·⋅∙×∗÷≤≥⩽⩾∣]"
+    r"|(?P<symbol>\*\*|\.[*/^(]|[<>]=|&&|[-+*/^()%|,<>?:&\[\]{}⌊⌋√−–‐‑·⋅∙×∗÷≤≥⩽⩾∣]"
     r"|\\(?:cdot|times|[lg]eq?|[lr]?vert|[dt]?frac|[lr]floor|[pb]?mod)(?![A-Za-z]))"
-    rf"|(?P<module>(?:np|numpy|math|Math|jnp|torch|sp|sympy|mp|mpmath|Base)\.|std::)?(?P<name>{_WORD})"
+    rf"|(?P<module>(?:np|numpy|math|Math|jnp|torch|sp|sympy|mp|mpmath|Base)\.|std::)?"
+    rf"(?P<name>\\?(?:{'|'.join(FUNCTIONS)})(?=\[)|{_WORD})"  # Cos[t] has no subscript
     r"|(?P<other>.)",
     re.DOTALL,
 )
+_FOREIGN_EXPONENT = re.compile(r"([dDf])([-+][0-9]+|0\b)")  # 1d-3 of Fortran and MATLAB, and 1f-3 of Julia
 _CURES = {
+    "\\": "write TeX's environments and accents plainly, such as if(x < 0, a, b) for cases",
+    ";": "give one formula, and each intermediate variable a line of its own",
+    "∛": "write cbrt(x)",
     "=": "give only the right-hand side, and compare with < or >",
     "'": "a prime follows the name of a variable, as in y'",
     ".": "write a number as 0.5, and a function as sin(x) or np.sin(x)",
@@ -90,10 +97,19 @@ def tokenise(text: str) -> list[Token]:
             label = repr(found) if found.isascii() else f"U+{ord(found):04X} {unicodedata.name(found, '')}"
             cure = _CURES.get(found, "retype it with numbers, names, + - * / ^ and functions such as sin(x)")
             raise fault(text, token, f"{label.strip()} is not allowed", cure)
+        if kind == "number" and (foreign := _FOREIGN_EXPONENT.match(text, token.end)):
+            number, letter, rest = found[:20], foreign[1], foreign[2][:20]
+            cure = f"write {number}e{rest} for a power of ten, or {number}*{letter}{rest} for a product"
+            raise fault(text, token._replace(end=foreign.end()), "this is ambiguous", cure)
+        if re.search(r"[-−]|\+(?!\s*1\s*\D)", match["step"] or ""):
+            cure = (
+                "a formula sees only this step and the next, so give each earlier value a variable of its own"
+            )
+            raise fault(text, token, "this step is not allowed", cure)
         if kind == "name":
             tokens.append(token._replace(text="." * bool(match["module"]) + _plain_name(match)))
         elif kind != "skip":
-            tokens.append(token._replace(text=_PLAIN.get(found, found.translate(_RAISED))))
+            tokens.append(token._replace(text=_PLAIN.get(found, found.translate(_DIGITS))))
     for before, dot, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
         between = text[before.end : after.start]
         if before.kind == after.kind == "number" and text[dot.start] in _DOTS and between[::2] != "  ":
@@ -109,7 +125,7 @@ def _plain_name(match: re.Match[str]) -> str:
     """The name without TeX, and with a prime for each dot above it or step ahead."""
     name = match["name"]
     if step := match["step"]:
-        name = name.replace(step, "'" * ("+" in step))
+        name = name.replace(step, "'" if "+" in step else "_" + step.strip("_{}()[] "))
     elif match["next"]:
         name = re.sub("[ₙₖₜ]?₊₁", "'", name)
     if dotted := re.fullmatch(r"\\(d?d)ot(.*)", name, re.DOTALL):

@@ -18,7 +18,8 @@ from core.maps.names import check_name
 from core.maps.scope import Scope
 
 Ends = tuple[str, str]
-_NUMERIC = re.compile(r"\s*[-+−]?(?:[0-9.]*(?:[0-9.][eE][-+]?[0-9]+)?|nan|inf)\s*")
+_NUMERIC = re.compile(r"\s*[-+−]?(?:[0-9.]*(?:[0-9.][eE][-+−]?[0-9]+)?|nan|inf)\s*")
+_DASHED = re.compile(r"\s*([-−]?[0-9.]+)\s*[-−–‐‑]\s*([0-9.]+)\s*")  # a range in print, or a difference
 _OUTWARD_DIGITS = 12  # well inside a float's, so that an interval with formulas for ends holds them
 
 
@@ -61,6 +62,9 @@ def read_ends(value: Any, what: str) -> Interval | Ends:
     ends = (
         value.split(":") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
     )
+    if isinstance(value, str) and (dashed := _DASHED.fullmatch(value)):
+        low, high = dashed[1][:20], dashed[2][:20]
+        raise InputError(f'{what} is ambiguous; write "{low}:{high}" for a range, or ({low}) - {high}')
     formulas = [_formula(end) for end in ends[:3]]
     if len(ends) > 2 or not any(formulas):
         return read_interval(value, what)
