@@ -1,12 +1,15 @@
 """A formula on a periodic axis is accepted only if it defines a map of the circle."""
 
+import contextlib
 import random
 from fractions import Fraction
 
 import pytest
 from flint import ctx
+from mpmath import mp
 
 from core import InputError, Map
+from tests.maps.reference import Undefined, value
 from tests.support import PRECISION, ball, random_formula, value_of
 
 
@@ -73,3 +76,62 @@ def test_whatever_is_accepted_moves_by_whole_periods():
                 accepted += "x" in str(tree)
                 assert abs(there - here - ball(round(float(there - here)))) < 1e-50, tree
     assert accepted > 100
+
+
+@pytest.mark.parametrize(
+    ("x", "period", "lift"),
+    [
+        ("mod(2*x, 1)", 1, "2*x"),
+        ("2*x - floor(2*x)", 1, "2*x"),
+        ("3*mod(x, 1)", 1, "3*x"),
+        ("mod(x + sin(mod(x, 2*pi)), 2*pi)", "2*pi", "x + sin(x)"),
+        ("mod(2*x, 1 + sqrt(2))", "1 + sqrt(2)", "2*x"),
+        ("mod(4*x, 1)/2", 1, None),
+        ("mod(2*x, 0.5)", 1, None),
+        ("mod(x, 1)^2", 1, None),
+        ("k*mod(x, 1)", 1, None),
+        ("x + mod(2.3, 1)*mod(2.3, 1)", "mod(2.3, 1)", None),
+        ("x + 0*mod(y, sqrt(4) - 2)", "sqrt(4)", None),
+        ("x + 0*mod(y, sin(0))", "1 + sin(0)", None),
+        ("x + floor(log(y))", 1, None),
+    ],
+)
+def test_a_mod_is_dropped_only_where_that_is_harmless(x, period, lift):
+    map = cylinder(x, period=period, k="2:3")
+    assert str(map.trees[0]) == (lift or x)
+    assert map.has_jumps == ("avoids its jumps" in str(map)) == (lift is None)
+
+
+def test_a_mod_is_no_licence_for_a_map_that_does_not_descend():
+    with pytest.raises(InputError, match="not proved to descend"):
+        cylinder("mod(1.5*x, 1)")
+
+
+def test_a_lift_is_the_same_map_of_the_circle_as_the_formula_that_was_typed():
+    rng, dropped = random.Random(9), 0
+
+    def term(height):
+        if not height:
+            return rng.choice(["x", "x", "2*x", "4*x", "y", "0.3"])
+        u, v, m = term(height - 1), term(rng.randrange(height)), rng.choice(["1", "1", "2", "0.5", "-1", "y"])
+        forms = [f"mod({u}, {m})"] * 4 + [
+            f"floor({u})",
+            f"({u} + {v})",
+            f"({u} - {v})",
+            f"{u}*{v}",
+            f"{m}*{u}",
+        ]
+        return rng.choice([*forms, f"sin(pi*{u})", f"cos(2*pi*{u})", f"{u}/2", f"min({u}, {v})", f"abs({u})"])
+
+    for _ in range(800):
+        try:
+            map = cylinder(term(rng.randint(1, 4)))
+        except InputError:
+            continue
+        dropped += map.trees[0] is not map.written["x'"]
+        x, y = rng.uniform(-3, 3), rng.uniform(-3, 3)
+        with mp.workprec(200), contextlib.suppress(Undefined):
+            typed = value(map.written["x'"], {"x": x, "y": y})
+            gap = value(map.trees[0], {"x": mp.mpf(x) + rng.randrange(2), "y": y}) - typed
+            assert abs(gap - mp.nint(gap)) < 1e-40, map
+    assert dropped > 100

@@ -39,7 +39,7 @@ def test_numbers_are_exact():
     [
         ("ax + 1", ["unknown name 'ax'", "a*x"]),
         ("1 + b", ["unknown name 'b'", "parameter"]),
-        ("Sin(x)", ["unknown function", "sin"]),
+        ("SIN(x)", ["unknown function", "sin"]),
         ("sin x", ["sin(x)"]),
         ("(x + 1", ["never closed", "character 1"]),
         ("x + 1)", ["has no '('"]),

@@ -89,3 +89,27 @@ def test_any_name_survives_every_format():
     family = Map.from_formulas("ε*x", "y", parameters={"ε": "1:2"}, domain=[(0, 1)] * 2, name='<b>"\\ 🐎')
     assert Map.from_toml(family.to_toml()) == Map.from_json(family.to_json()) == family
     assert pickle.loads(pickle.dumps(family)) == family
+
+
+@pytest.mark.parametrize("form", ["```toml\n{}```\n", "\n~~~\n{}\n~~~", '```toml title="a"\n{}', "{}```"])
+def test_a_markdown_fence_is_read_through(text, form):
+    assert Map.from_toml(form.format(text)) == Map.from_toml(text)
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ("c = 8/3", 'b = "8/3"'),
+        ("c = 1.4;", "remove the semicolon"),
+        ("c = .5", "as in -0.5"),
+        ("c = (0, 1)", "square brackets"),
+        ("c = [0, 2*pi]", r'\[0, "2\*pi"\]'),
+        ("c = True", "lower case"),
+        ("% damping", "comment with #"),
+        ("b = 0.4", "each key once"),
+        ("```\nThat is the map.", "Markdown fence"),
+    ],
+)
+def test_a_line_that_is_no_toml_gets_its_own_cure(text, line, cure):
+    with pytest.raises(InputError, match=f"line 8.*{cure}"):
+        Map.from_toml(text.replace("b = 0.3", f"b = 0.3\n{line}"))
