@@ -80,7 +80,9 @@ def _sized(refinement: Refinement) -> tuple[Floats, Mask]:
     if not len(nodes):
         return radii, holds
     spreads = np.zeros_like(refinement.spreads)
-    spreads[nodes, 0] = system.spread(charts.centres[nodes], charts.axes(radii[nodes], nodes))
+    spreads[nodes, 3], spreads[nodes, 0] = system.framed_spread(
+        charts.centres[nodes], charts.axes(radii[nodes], nodes)
+    )
     spreads[nodes, 0] /= np.repeat(radii[nodes], [u, n - u], axis=1)[:, None, :]
     return radii, holds & Inequalities(system, charts, spreads, sources, targets).hold(radii)
 

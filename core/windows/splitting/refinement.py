@@ -24,7 +24,7 @@ class Refinement:
     def __init__(self, partition: Partition, monitor: Monitor) -> None:
         self.partition, self.system, self.monitor = partition, partition.system, monitor
         n = self.system.dimension
-        self.spreads, self.limits = np.zeros((partition.count, 3, n, n)), np.zeros(partition.count)
+        self.spreads, self.limits = np.zeros((partition.count, 4, n, n)), np.zeros(partition.count)
         self._size()
 
     def _size(self) -> None:

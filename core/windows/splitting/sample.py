@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solveh_banded
+from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
 from core.events import Monitor
 from core.windows.graph import Floats, Integers
-from core.windows.splitting.algebra import Mask, applied, orthonormal, transposed
+from core.windows.splitting.algebra import Mask, applied, lengths, orthonormal, transposed
 from core.windows.splitting.cloud import Cloud, inside
 from core.windows.system import System
 
@@ -24,10 +25,10 @@ NEIGHBOURS = 6  # images from which each step of a walk chooses
 LENGTH = 320  # of one stretch of orbit
 SETTLING = 12  # steps at each end of a stretch, in which its frames have not yet converged
 BATCH = 100  # stretches that are shadowed together, between two looks at the monitor
-# Near a fold a walk may have no shadow. Damping keeps the harm there, until those links are given up.
-DAMPING = (1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 1e-9)
-GIVING_UP = 3  # the pass from which links that stay open are cut
-OPEN, CLOSED = 1e-5, 1e-7  # gaps, as shares of the cloud's width: worth cutting, and as good as none
+PASSES = 20  # of Newton's method. After the first few, only the neighbourhoods of folds are still at work
+PATIENCE = 3  # passes in which a gap must halve, or else the walk has no shadow there and is cut
+REACH = 24  # steps on each side of an open gap that move to close it
+CLOSED = 1e-10  # gap, as a share of the cloud's width, that is as good as none
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,31 +85,36 @@ def _shadows(system: System, walks: Floats, width: float, monitor: Monitor) -> t
     """The orbits near the walks, their Jacobians, and the links that hold. All keep the walks' shape."""
     count, _, n = walks.shape
     points, linked = walks.reshape(-1, n), np.arange(1, count * LENGTH + 1) % LENGTH != 0
-    for number, damping in enumerate((*DAMPING, None)):
+    images, jacobians = np.zeros_like(points), np.zeros((len(points), n, n))
+    rows, closed = np.arange(len(points)), CLOSED + 10 * system.error / width
+    history = [np.full(len(points), np.inf)] * PATIENCE
+    for number in range(PASSES + 1):
         monitor.check()
-        images, jacobians = system.linearise(points)
+        images[rows], jacobians[rows] = system.linearise(points[rows])
+        lost = rows[~np.isfinite(images[rows].sum(axis=1) + jacobians[rows].sum(axis=(1, 2)))]
+        jacobians[lost], linked[lost] = 0, False
         gaps = system.nearest(np.roll(points, -1, axis=0) - images)
-        defined = np.isfinite(gaps).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
-        jacobians[~defined] = 0
-        linked &= defined
-        sizes = np.where(linked, np.abs(gaps).max(axis=1), 0) / width
-        if damping is None:
+        sizes = np.where(linked, lengths(gaps), 0) / width
+        nearby = maximum_filter1d(sizes, REACH)
+        linked &= (sizes < nearby) | (sizes < history.pop(0) / 2) | (sizes < closed)
+        history.append(nearby)
+        rows = np.flatnonzero(maximum_filter1d(linked & (sizes > closed), 2 * REACH + 1))
+        if number == PASSES or not len(rows):
             break
-        if number >= GIVING_UP:
-            nearby = np.max([np.roll(sizes, shift) for shift in range(-4, 5)], axis=0)
-            linked &= (sizes < OPEN) | (sizes < nearby)
-        points = points + _least_step(jacobians, gaps, linked, damping)
+        inner = linked[rows] & (np.diff(rows, append=-1) == 1)
+        # Damping by the gap keeps a step at a fold within the gap's root, where the shadow is if there is one.
+        points[rows] += _least_step(jacobians[rows], gaps[rows], inner, nearby[rows])
     within = inside(system, points)
-    linked &= (sizes < CLOSED + 10 * system.error / width) & within & np.roll(within, -1)
+    linked &= (sizes < closed) & within & np.roll(within, -1)
     shape = (count, LENGTH)
     return system.wrapped(points).reshape(walks.shape), jacobians.reshape(*shape, n, n), linked.reshape(shape)
 
 
-def _least_step(jacobians: Floats, gaps: Floats, linked: Mask, damping: float) -> Floats:
+def _least_step(jacobians: Floats, gaps: Floats, linked: Mask, damping: Floats) -> Floats:
     """The shortest change of all points that closes the linearised gaps: a banded least-squares problem."""
     count, n = gaps.shape
     jacobians = jacobians * linked[:, None, None]
-    diagonal = jacobians @ transposed(jacobians) + (1 + damping) * np.eye(n)
+    diagonal = jacobians @ transposed(jacobians) + (1 + damping[:, None, None]) * np.eye(n)
     below = -np.roll(jacobians, -1, axis=0) * linked[:, None, None]
     bands = np.zeros((2 * n, count, n))
     for row in range(n):
@@ -130,6 +136,8 @@ def _framed(points: Floats, jacobians: Floats, linked: Mask, frames: Floats, nor
     for t in range(1, LENGTH if frames.shape[2] > frames.shape[3] else 0):
         frames[:, t] = orthonormal(jacobians[:, t - 1] @ frames[:, t - 1], frames[:, t])[0]
         back = LENGTH - 1 - t
-        normals[:, back] = orthonormal(transposed(jacobians[:, back]) @ normals[:, back + 1], normals[:, back])[0]
+        normals[:, back] = orthonormal(
+            transposed(jacobians[:, back]) @ normals[:, back + 1], normals[:, back]
+        )[0]
     linked[:, -SETTLING - 1] = False
     return Sample(*map(trimmed, (points, jacobians, frames, normals, linked)))

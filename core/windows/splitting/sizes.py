@@ -46,8 +46,10 @@ def measured_spreads(system: System, charts: Charts, nodes: Integers, hulls: Flo
     """
     n, u = system.dimension, charts.unstable
 
+    turns = np.zeros((len(nodes), n, n))
+
     def spread(rows: Integers, radii: Floats) -> Floats:
-        wide = system.spread(charts.centres[nodes[rows]], charts.axes(radii, nodes[rows]))
+        turns[rows], wide = system.framed_spread(charts.centres[nodes[rows]], charts.axes(radii, nodes[rows]))
         return wide / np.repeat(radii, [u, n - u], axis=1)[:, None, :]
 
     rows = everything = np.arange(len(nodes))
@@ -58,13 +60,13 @@ def measured_spreads(system: System, charts: Charts, nodes: Integers, hulls: Flo
         whole[rows] = spread(rows, radii[rows])
         if probe < PROBES[0]:
             limits[rows] = radii[rows, 0]
-        rows = rows[~(np.abs(whole[rows]).max(axis=(1, 2), initial=0) < WILD * slopes[rows])]
+        rows = rows[~((np.abs(turns[rows]) @ whole[rows]).max(axis=(1, 2), initial=0) < WILD * slopes[rows])]
         if not len(rows):
             break
     constant = spread(everything, radii * POINT)
     thin = spread(everything, radii * [1, POINT]) if u < n else whole
     rates = [(thin - constant) / radii[:, 0, None, None], (whole - thin) / radii[:, 1, None, None]]
-    return np.maximum(np.stack([constant, *rates], axis=1), 0), limits
+    return np.stack([*np.maximum([constant, *rates], 0), turns], axis=1), limits
 
 
 class Inequalities:
@@ -135,7 +137,7 @@ def _terms(
 ) -> tuple[Floats, Floats]:
     """The constant, and the other five terms, of a bound on some rows of the map between two charts."""
     middle, sizes = rows @ slopes, np.abs(rows)
-    constant, by_length, by_thickness = (sizes @ spreads[:, k] for k in range(3))
+    constant, by_length, by_thickness = (np.abs(rows @ spreads[:, 3]) @ spreads[:, k] for k in range(3))
     terms = [
         norms(middle[:, :, :u]) + norms(constant[:, :, :u]),
         norms(middle[:, :, u:]) + norms(constant[:, :, u:]),
