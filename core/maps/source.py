@@ -84,7 +84,7 @@ def fields_of(layout: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, 
         "domain": tuple(
             s if isinstance(s := sides.get(name), Interval) else PLACEHOLDER for name in variables
         ),
-        "periodic": _periodic(domain.get("periodic", []), variables),
+        "periodic": _periodic(domain.get("periodic", []), variables, [v for v in variables if v in sides]),
         "_source": source,
     }
 
@@ -169,11 +169,14 @@ def _variables(
     return ("x", "y") if sorted(names) == ["x", "y"] else tuple(names)
 
 
-def _periodic(flags: object, variables: Sequence[str]) -> object:
-    """A list of the periodic variables' names, as flags. Anything else is left for `Map` to judge."""
+def _periodic(flags: object, variables: Sequence[str], ranged: Sequence[str]) -> object:
+    """A flag for each variable, from names or from a flag for each range. `Map` judges anything else."""
+    flags = [flags] if isinstance(flags, bool | str) else flags
+    if isinstance(flags, list | tuple) and [type(flag) for flag in flags] == [bool] * len(ranged):
+        flags = [name for name, flag in zip(ranged, flags, strict=True) if flag]
     if isinstance(flags, list | tuple) and all(flag in variables for flag in flags):
         return tuple(name in flags for name in variables)
-    return (flags,) if isinstance(flags, bool) else flags
+    return flags
 
 
 def _parameters(own: object, given: Mapping[str, Any]) -> dict[str, Interval | str]:

@@ -126,3 +126,5 @@ def test_the_series_stay_within_their_stated_errors():
         assert abs(series.exponential(x) / arb(x).exp() - 1) < (1 + abs(x)) * error
         y = rng.choice([math.exp(x), 5e-324 * rng.randrange(1, 99)])
         assert abs(series.logarithm(y) - arb(y).log()) < (1 + abs(math.log(y))) * error
+        u, v = (rng.uniform(-1, 1) * rng.choice([1, 1, 10 ** rng.uniform(-300, 300)]) for _ in range(2))
+        assert abs(series.angle(u, v) - arb.atan2(arb(u), arb(v))) < error

@@ -94,6 +94,8 @@ def test_whatever_is_accepted_moves_by_whole_periods():
         ("x + 0*mod(y, sqrt(4) - 2)", "sqrt(4)", None),
         ("x + 0*mod(y, sin(0))", "1 + sin(0)", None),
         ("x + floor(log(y))", 1, None),
+        ("x + y/mod(3, 2)", 1, None),
+        ("x + y/(1 + floor(k)) + k", 1, None),
     ],
 )
 def test_a_mod_is_dropped_only_where_that_is_harmless(x, period, lift):

@@ -4,34 +4,11 @@ import pytest
 
 from core import Map
 
+NAMES = "e t min gamma mod if else and or E Pi z n x_n x_1 a_ np Sin ε period"
 SQUARE = {"x": (0, 1), "y": (0, 1)}
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "e",
-        "t",
-        "min",
-        "gamma",
-        "mod",
-        "if",
-        "else",
-        "and",
-        "or",
-        "E",
-        "Pi",
-        "z",
-        "n",
-        "x_n",
-        "x_1",
-        "a_",
-        "np",
-        "Sin",
-        "ε",
-        "period",
-    ],
-)
+@pytest.mark.parametrize("name", NAMES.split())
 def test_a_parameter_wins_over_any_new_meaning_of_its_name(name):
     formula = f"{name}*x - {name} + y/{name}^2"
     map = Map.from_formulas(formula, name, parameters={name: "2"}, domain=[(0, 1), (0, 1)])

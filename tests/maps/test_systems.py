@@ -126,6 +126,13 @@ def test_a_faulty_system_is_refused_with_its_cause(text, cause):
         Map.from_toml(text)
 
 
+@pytest.mark.parametrize("flags", ["true", "[true]", '"θ"', "[true, false]"])
+def test_an_angle_is_periodic_while_its_rate_has_no_range_yet(flags):
+    map = Map.from_toml(PENDULUM.replace("θ' = [-4, 4]", "").replace('["θ"]', flags))
+    assert (map.periodic, map.unbounded) == ((True, False), ("θ'",))
+    assert survives_every_format(map)
+
+
 def test_a_parameter_may_be_left_to_the_caller():
     assert str(Map.from_toml('x = "r x"', {"r": "8/3"})).endswith("with r = 8/3")
 
