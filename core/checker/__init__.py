@@ -13,6 +13,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from core.certificates import AnyCertificate, WindowCertificate, load
+from core.checker.balls import pause
 from core.checker.boxes.proof import check
 from core.checker.verdict import Progress, Rejected, Verdict, memory_limit
 from core.checker.windows.proof import check as check_windows
@@ -73,7 +74,8 @@ def _verify_certificate(certificate: AnyCertificate, progress: Progress) -> Verd
         nonlocal last_step, last_time
         if step != last_step or fraction == 1 or time.monotonic() > last_time + 0.05:
             last_step, last_time = step, time.monotonic()
-            progress(step, float(fraction))
+            with pause():
+                progress(step, float(fraction))
 
     per_time = None
     try:

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 import sys
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -27,6 +28,15 @@ ZERO, ONE = arb(0), arb(1)
 
 _MAX_BITS = 1 << 17  # of an integer made from a ball, whose own exponent has no limit
 _LOCK = threading.RLock()  # Arb's precision is one setting for all threads
+_HANDOVER = 1e-4  # seconds; a lock is not fair, so a thread that waits for it needs time to wake
+
+
+class _Held(threading.local):
+    def __init__(self) -> None:
+        self.found: list[int] = []  # the precision before each `precision` that this thread is in
+
+
+_HELD = _Held()
 
 
 class Undefined(ArithmeticError):
@@ -36,8 +46,32 @@ class Undefined(ArithmeticError):
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Work with this many bits. Arb is rigorous at any precision, and more bits only make balls smaller."""
-    with _LOCK, ctx.workprec(bits):
+    with _LOCK:
+        _HELD.found.append(ctx.prec)
+        try:
+            with ctx.workprec(bits):
+                yield
+        finally:
+            _HELD.found.pop()
+
+
+@contextmanager
+def pause() -> Iterator[None]:
+    """Let other threads use Arb for a moment, so that a long check holds up nobody."""
+    found, bits = _HELD.found, ctx.prec
+    if not found:
         yield
+        return
+    _HELD.found, ctx.prec = [], found[0]
+    for _ in found:
+        _LOCK.release()
+    try:
+        time.sleep(_HANDOVER)
+        yield
+    finally:
+        for _ in found:
+            _LOCK.acquire()
+        _HELD.found, ctx.prec = found, bits
 
 
 def present_precision() -> int:
