@@ -25,13 +25,15 @@ def verify(
     Give one certificate, or a folder of *.json and *.json.gz files. The exit status is 0 if all are
     accepted, 1 if one is rejected, and 2 if the one file given cannot be checked.
 
-    A certificate holds a map, a set S of boxes in its domain, and a number h. If it is accepted, then for
-    every choice of parameters in their intervals, the points whose forward orbits stay in S form a compact
-    set on which the map has topological entropy at least h, in natural logarithms.
+    A certificate holds a map, a set S of boxes or windows in its domain, and a number h. If it is accepted,
+    then for every choice of parameters in their intervals, the map is continuous on S, and the points whose
+    forward orbits stay in S form a compact set on which it has topological entropy at least h, in natural
+    logarithms. For a flow, the map is that over one period, or the first return to a section.
 
-    You must trust the argument (docs/mathematics.md in the source), the checker in core/checker, the code
-    that reads files and formulas and proves them periodic, python-flint, NumPy, SciPy and Python. You need
-    not trust the prover, or whoever made the file. Compare the map that is printed with the one you mean.
+    You must trust the argument (mathematics.md, windows.md and flows.md in the source's docs), the checker in
+    core/checker, the code that reads files and formulas and proves them periodic, python-flint, NumPy, SciPy
+    and Python. You need not trust the prover, or whoever made the file. Compare the map that is printed with
+    the one you mean.
     """
     try:
         with Bar("Reading") as bar:
