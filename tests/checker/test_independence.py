@@ -16,7 +16,7 @@ SHARED = {
     *("core.certificates.scanner", "core.certificates.windows"),
     *("core.arithmetic", "core.arithmetic.exact"),
     *("core.maps", "core.maps.builtin", "core.maps.definition", "core.maps.descent"),
-    *("core.maps.formula", "core.maps.mapfile"),
+    *(f"core.maps.{name}" for name in ("cursor", "formula", "loading", "mapfile", "operands")),
     *(f"core.maps.{name}" for name in ("constants", "format1", "functions", "names", "node", "offers")),
     *(f"core.maps.{name}" for name in ("reading", "scope", "source", "tokens", "values", "wording")),
 }
