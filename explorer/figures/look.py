@@ -70,10 +70,15 @@ def _raise(place: int, plot: Any, element: hv.Element) -> None:
         artist.set_zorder(1.6 + place / 200)  # over the grid, and under the axes
 
 
+def swatch(role: str, dark: bool = False) -> str:
+    """The one colour that stands for a role in a legend."""
+    shades = theme.colours(role, dark)
+    return shades[0 if role == "portrait" else len(shades) // 3]
+
+
 def _key(entry: Entry, dark: bool) -> Drawn:
     label, role, shape = entry
-    shades, nowhere = theme.colours(role, dark), [(float("nan"), float("nan"))]
-    shade = shades[len(shades) // 3]
+    shade, nowhere = swatch(role, dark), [(float("nan"), float("nan"))]
     if shape in ("line", "dashed"):
         return Drawn(hv.Curve(nowhere, label=label), Look(shade, width=2, dashed=shape == "dashed"))
     marker = "square" if shape == "box" else shape

@@ -13,7 +13,7 @@ from explorer import theme
 from explorer.figures.boxes import Boxes, Dust, Stack
 from explorer.figures.look import Drawn, Entry, overlay
 from explorer.figures.portrait import Portrait
-from explorer.figures.viewport import Viewport
+from explorer.figures.viewport import Viewport, axis_labels
 
 _SHAPES = {"box": 0, "line": 1, "dashed": 1}  # in a legend these come before markers
 
@@ -53,7 +53,7 @@ def compose(
     """The layers as they look in the viewport, with axes and a legend, for "bokeh" or "matplotlib"."""
     shown, (across, upward) = stacked(layers), viewport.pixels
     parts = [part for layer in shown for part in layer.draw(viewport)]
-    x, y = (viewport.map.variables[axis] for axis in viewport.axes)
+    x, y = axis_labels(viewport.map, viewport.axes)
     size = (
         {"frame_width": across, "frame_height": upward} if backend == "bokeh" else {"aspect": across / upward}
     )

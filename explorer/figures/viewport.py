@@ -21,6 +21,25 @@ def domain_bounds(map: Map, axes: Axes = (0, 1)) -> Bounds:
     return float(x.low), float(x.high), float(y.low), float(y.high)
 
 
+def home_axes(map: Map) -> Axes:
+    """The first two of the map's coordinates. A single one is shown against its image, as in a cobweb."""
+    return map.axes[0], map.axes[:2][-1]
+
+
+def home_bounds(map: Map, axes: Axes) -> Bounds:
+    """The domain, turned so that the map's own centre, if it has one, is in the middle."""
+    sides = np.reshape(domain_bounds(map, axes), (2, 2))
+    if map.offers.centre:
+        sides += (np.take(map.offers.centre(map.parameters), axes) - sides.mean(axis=1))[:, None]
+    left, right, bottom, top = sides.ravel().tolist()
+    return left, right, bottom, top
+
+
+def axis_labels(map: Map, axes: Axes) -> tuple[str, str]:
+    x, y = (map.variables[axis] for axis in axes)
+    return x, f"next {y}" if axes[0] == axes[1] else y
+
+
 def true_shape(bounds: Bounds, extent: Floats, pixels: tuple[int, int]) -> Bounds:
     """The least widening of the bounds at which a domain of this extent, and so each box, looks square."""
     sides = np.reshape(bounds, (2, 2))
