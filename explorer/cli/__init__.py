@@ -14,6 +14,7 @@ import typer
 from core.errors import InputError
 from explorer.cli.estimate import estimate
 from explorer.cli.output import Status, complain
+from explorer.cli.plot import plot
 from explorer.cli.prove import prove
 from explorer.cli.records import records
 from explorer.cli.reproduce import reproduce
@@ -27,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (serve, prove, verify, sweep, reproduce, estimate, records):
+for command in (serve, prove, verify, plot, sweep, reproduce, estimate, records):
     app.command()(command)
 
 
