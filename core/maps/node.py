@@ -70,7 +70,7 @@ PI, TIME, EULER = Node("pi"), Node("time"), Node("exp", (ONE,))
 
 def number(value: Fraction | int) -> Node:
     """A decimal as the parser would read it: a negative one is the negation of its size."""
-    size = Node("number", value=abs(value))
+    size = Node("number", value=abs(Fraction(value)))
     return Node("neg", (size,)) if value < 0 else size
 
 

@@ -42,14 +42,14 @@ class Scope:
             return Node("name", value=name)
         if built_in := {"pi": PI, "π": PI, "e": EULER, "t": TIME if self.has_time else None}.get(name):
             return built_in
-        found = resolve(name, self.defined)
-        found = found or self.at_this_step(name)
+        respelt, stepped = resolve(name, self.defined), self.at_this_step(name)
+        found = None if respelt and stepped else respelt or stepped  # x_n could be both xn and x
         return Node("name", value=found) if found else PI if name == "Pi" else None
 
     def at_this_step(self, name: str) -> str | None:
         """The variable of a map that a name such as x_n stands for, unless that name is itself defined."""
         stem = re.fullmatch("(.+)(?:_[nkti]|[ₙₖₜᵢ])", name)
-        if not stem or self.has_time or resolve(name, self.defined):
+        if not stem or self.has_time or name in self.defined:
             return None
         return resolve(stem[1], self.variables)
 

@@ -97,6 +97,7 @@ def test_a_second_order_equation_is_two_of_first_order(equation):
     [
         ('x = "y"\ny = "x"\nw = "x"', "w is never used"),
         ('x = "y\'"\ny = "x\'"', "in a circle"),
+        ('xn = "2x"\nx = "xn + x_n"', "unknown name 'x_n'.*write xn"),
         ('u = "4u(1 - u)"', r"variables = \["),
         ('x = "a x"\n[parameters]\na = "1/0"', "undefined"),
         ('x = "x"\n[domain]\nx = ["pi", 3]', "backwards"),
