@@ -29,6 +29,7 @@ _SPARE_ITEMS = 100_000  # beyond one for each byte of the file; gzip needs more 
 _MAX_HEADER_LENGTH = 4 * MAX_VALUE_LENGTH  # characters, of all the fields together but the long lists
 _OURS = re.compile(r"horseshoe-[a-z]{1,20}/[0-9.]{1,9}")
 _FOREIGN = "this is not a Horseshoe certificate; give a file written by `horseshoe prove --out`"
+_WRAPPED = "the certificate has text around it, such as a Markdown fence or a comment; keep only its { … }"
 _DAMAGED = "the certificate is cut short or damaged; copy it again, or prove it again"
 
 
@@ -40,7 +41,7 @@ def read_fields(data: bytes, formats: Mapping[str, Lists], max_bytes: int) -> di
     if not scanner.peek():
         raise InputError("the file is empty; give a certificate written by `horseshoe prove --out`")
     if not scanner.take("{"):
-        raise InputError(_FOREIGN)
+        raise InputError(_WRAPPED if named else _FOREIGN)
     try:
         fields = _members(scanner, formats)
     except (Malformed, InputError) as fault:

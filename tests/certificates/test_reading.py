@@ -104,6 +104,7 @@ def test_a_bad_field_is_named(text, changes, cause):
     [
         (b"", "empty"),
         (b"[1, 2]", "not a Horseshoe"),
+        (b'```json\n{"format": "horseshoe-certificate/1"}\n```', "Markdown fence"),
         (b'{"name": "a package"}', "not a Horseshoe"),
         (b'{"a": ' + b"[" * 100_000, "not a Horseshoe"),
         (b"\x89PNG\r\n\x1a\n\0\0", "not text"),

@@ -17,7 +17,6 @@ from tests.checker.reference import FUNCTIONS
 from tests.checker.typed import random_formula
 from tests.support import henon_horseshoe, prove_from
 
-SHAPES = 30
 BITS = np.arange(64)[:, None] >> np.arange(6) & 1
 
 
@@ -84,7 +83,7 @@ def test_on_sets_of_any_shape_the_checker_proves_the_provers_bound_and_no_more()
     """The two find homology on different cells. Stray points give holes, pinches and runs over the seam."""
     rng, bounds = np.random.default_rng(0), set()
     skeleton = homoclinic_points() / (2 * np.pi)
-    for _ in range(SHAPES):
+    for _ in range(30):
         kept = skeleton[rng.random(len(skeleton)) < rng.choice([0.3, 1])]
         points = np.concatenate([kept, rng.random((rng.choice([1, 30, 300]), 2))])
         family = Map.standard(str(rng.choice(["2", "2.02", "2.1", "5"])))
