@@ -24,6 +24,7 @@ _FAR = 1e5  # widths of the domain, beyond which an orbit has escaped
 _FIRST_STEP = 0.05  # a wrong guess costs a few steps of each leg
 _LEGS_PER_CALL = 2048  # so that a call of the kernel takes a tenth of a second, and can be cancelled
 _LEGS_PER_THREAD = 32  # fewer are not worth a thread
+_TIMED = Leg(-1, 0.0, 0.0, MAX_FLOW_STEPS, False)
 
 
 class Legs(NamedTuple):
@@ -60,12 +61,13 @@ class Flow:
         width = self.high - self.low
         self.periods = np.where(map.periodic, width, 0.0)
         self._space = Space(self.low + width / 2, self.periods, TOLERANCE * width, _FAR * width)
+        self.duration = approximate(map.period) if map.period else math.inf  # of one step of the map
         self._leg: Leg | None = None
         if map.section:
             axis, level = map.section.axis, approximate(map.section.level)
-            self._leg = Leg(math.inf, axis, level, float(map.section.direction), MAX_FLOW_STEPS, True)
+            self._leg = Leg(axis, level, float(map.section.direction), MAX_FLOW_STEPS, True)
         elif map.period:
-            self._leg = Leg(approximate(map.period), -1, 0.0, 0.0, MAX_FLOW_STEPS, True)
+            self._leg = Leg(-1, 0.0, 0.0, MAX_FLOW_STEPS, True)
 
     @property
     def leg(self) -> Leg:
@@ -84,13 +86,13 @@ class Flow:
 
     def returns(self, points: ArrayLike, count: int = 1) -> Legs:
         """`count` steps of the map from each point."""
-        return self.follow(self.states(points), self.leg, count)
+        return self.follow(self.states(points), self.leg, count, self.duration)
 
     def linearise(self, points: ArrayLike) -> tuple[Floats, Floats]:
         """The map's images under a lift, and its Jacobians."""
         states, n, d = self.states(points), len(self.low), len(self.axes)
         tangents = np.tile(np.eye(n)[self.axes].ravel(), (len(states), 1))
-        legs = self.follow(np.hstack([states, tangents]), self.leg, 1)
+        legs = self.follow(np.hstack([states, tangents]), self.leg, 1, self.duration)
         jacobians = legs.states[:, 0, n:].reshape(-1, d, n).transpose(0, 2, 1)
         if (axis := self.leg.axis) >= 0:  # along the field onto the section
             velocity = legs.velocities[:, 0, :, None]
@@ -103,13 +105,15 @@ class Flow:
         periods = np.where(self.periods > 0, self.periods, np.inf)
         return ends + self.periods * np.rint((starts - self._space.middle) / periods)
 
-    def trajectories(self, states: ArrayLike, duration: float, samples: int, time: ArrayLike = 0.0) -> Floats:
+    def trajectories(
+        self, states: ArrayLike, duration: ArrayLike, samples: int, time: ArrayLike = 0.0
+    ) -> Floats:
         """Each solution from t = `time`, at even times over `duration`, of shape (m, samples, n), wrapped."""
-        starts = np.array(states, dtype=np.float64).reshape(-1, len(self.low))
-        if not (0 < duration < math.inf and samples >= 2):
+        starts, spans = np.array(states, dtype=np.float64).reshape(-1, len(self.low)), np.asarray(duration)
+        if not (((spans > 0) & (spans < math.inf)).all() and samples >= 2):
             raise InputError("a trajectory needs a positive duration and at least 2 samples")
-        leg = Leg(duration / (samples - 1), -1, 0.0, 0.0, MAX_FLOW_STEPS, False)
-        return self.wrapped(np.hstack([starts[:, None], self.follow(starts, leg, samples - 1, time).states]))
+        later = self.follow(starts, _TIMED, samples - 1, spans / (samples - 1), time).states
+        return self.wrapped(np.hstack([starts[:, None], later]))
 
     def curve(self, points: ArrayLike, samples: int = 200) -> Floats:
         """The solution through successive points of an orbit of the map, such as a cycle, of shape (k, n).
@@ -117,24 +121,31 @@ class Flow:
         It starts afresh from each point, so errors do not grow, and has `samples` states for each.
         """
         times = self.returns(points).times[:, 0]
-        arcs = [
-            self.trajectories(state, time, samples)[0]
-            for state, time in zip(self.states(points), times, strict=True)
-            if time > 0
-        ]
-        return np.vstack([np.empty((0, len(self.low))), *arcs])
+        arcs = self.trajectories(self.states(points)[times > 0], times[times > 0], samples)
+        return arcs.reshape(-1, len(self.low))
+
+    def stages(self, points: Floats, times: Floats, count: int) -> tuple[Floats, Floats]:
+        """The flow's Jacobian over each of `count` equal parts of these times, and the field at their ends."""
+        n, spans = len(self.low), np.repeat(times / count, count)
+        states = self.trajectories(self.states(points), times, count + 1)[:, :-1].reshape(-1, n)
+        starts = np.hstack([states, np.tile(np.eye(n).ravel(), (len(states), 1))])
+        legs = self.follow(starts, _TIMED, 1, spans, spans * np.tile(np.arange(count), len(points)))
+        jacobians = legs.states[:, 0, n:].reshape(-1, count, n, n).swapaxes(2, 3)
+        return jacobians, legs.velocities.reshape(-1, count, n)
 
     def steps(self, states: Floats, count: int) -> Legs:
         """The integrator's own steps, which follow a flow at its own pace whatever its unit of time."""
-        return self.follow(states, Leg(math.inf, -1, 0.0, 0.0, 1, False), count)
+        return self.follow(states, _TIMED._replace(steps=1), count, math.inf)
 
-    def follow(self, starts: Floats, leg: Leg, count: int, time: ArrayLike = 0.0) -> Legs:
+    def follow(
+        self, starts: Floats, leg: Leg, count: int, duration: ArrayLike, time: ArrayLike = 0.0
+    ) -> Legs:
         """The result does not depend on how the work is shared among the cores."""
         (m, size), n = starts.shape, len(self.low)
-        states, clocks = np.array(starts, order="C"), np.tile([0.0, _FIRST_STEP, _FIRST_STEP], (m, 1))
-        clocks[:, 0] = time
+        states, clocks = np.array(starts, order="C"), np.tile([0.0, _FIRST_STEP, _FIRST_STEP, 0.0], (m, 1))
+        clocks[:, 0], clocks[:, 3] = time, duration
         endings, found = np.full(m, ARRIVED, np.int64), np.empty((m, count, size + n + 1))
-        per_call = _LEGS_PER_CALL * (1 if leg.restarts else 32)
+        per_call = _LEGS_PER_CALL * (1 if leg.restarts else 16)
         threads = (
             max(1, min(cores(), m, m * count // _LEGS_PER_THREAD)) if m * count > _LEGS_PER_THREAD else 1
         )

@@ -26,7 +26,7 @@ _SHORTEST = 1e-13  # of the time so far; a step below this is at a singularity
 
 
 class Tableau(NamedTuple):
-    """Row s of `weights` makes stage s from the earlier ones, at `nodes[s]` of the step. The last is the step."""
+    """Row s of `weights` makes stage s from the earlier ones, at `nodes[s]`. The last row makes the step."""
 
     weights: Floats
     nodes: Floats
@@ -34,9 +34,8 @@ class Tableau(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """Where one leg of an orbit ends: after `duration`, on the section, or after `steps`, whichever is first."""
+    """Where one leg of an orbit ends: on the section, after `steps`, or when its time is up."""
 
-    duration: float
     axis: int  # of the section, or −1
     level: float
     direction: float
@@ -98,8 +97,8 @@ def _next_level(leg: Leg, space: Space, x: float) -> float:
 def _travel(
     f: FloatField, method: Tableau, space: Space, leg: Leg, clock: Floats, state: Floats, work: Floats
 ) -> int:
-    """Move the state over one leg. `clock` holds the time and the length of the next step."""
-    t, h, end, taken = clock[0], clock[1], clock[0] + leg.duration, 0
+    """Move the state over one leg. `clock` has the time, the next step, the first, and the duration."""
+    t, h, end, taken = clock[0], clock[1], clock[0] + clock[3], 0
     for i in range(len(state)):
         work[_NEXT, i] = state[i]
     derivative(f, t, work, _NEXT, 0)
@@ -140,7 +139,7 @@ def _travel(
             if space.periods[i] == 0 and not abs(state[i] - space.middle[i]) < space.far[i]:
                 return ESCAPED
         if last or taken >= leg.steps:
-            return ARRIVED if last or (leg.axis < 0 and leg.duration == math.inf) else TOO_LONG
+            return ARRIVED if last or (leg.axis < 0 and end == math.inf) else TOO_LONG
         length = min(clock[1], end - t)
 
 

@@ -7,16 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from core.checker.flows.integrator import TOLERANCE, scales
+from core.flows import forecast
 from core.flows.diagnosis import crossings
 from core.flows.flow import Flow
 from core.flows.runge_kutta import Floats
-from core.flows.survey import survey
+from core.flows.survey import STARTS, scattered, survey
 from core.maps.definition import Map
 from core.windows.system import System
 
-_WIDER = 1.3
-_FLOOR = 1e-6
+_ERROR = 3e-10  # of one step of the map in floats, relative to the domain
 
 
 class FlowSystem(System):
@@ -25,14 +24,23 @@ class FlowSystem(System):
     def __init__(self, map: Map, check: Callable[[], object] = lambda: None) -> None:
         super().__init__(map)
         self.flow = Flow(map, check)
-        self._units = np.array(scales(map))[self.flow.axes]
-        self.error = 30 * TOLERANCE * float((self.flow.high - self.flow.low).max())
-        self.cost = 0.05
+        self._check, self._units = check, forecast.units(self.flow)[self.flow.axes]
+        self.error = _ERROR * float((self.high - self.low).max())
+
+    @property
+    def cost(self) -> float:  # type: ignore[override]
+        return self._habits.seconds
+
+    @cached_property
+    def _habits(self) -> forecast.Habits:
+        with np.errstate(all="ignore"):
+            return forecast.habits(self.flow, self.seeds, self._check)
 
     @cached_property
     def seeds(self) -> Floats:
         """Some points of the map on each attractor. Much of a section may be crossed the other way."""
-        return crossings(self.flow, survey(self.flow))
+        found = crossings(self.flow, survey(self.flow))
+        return found if len(found) else scattered(self.low, self.high, STARTS)
 
     def images(self, points: Floats) -> Floats:
         states = self.flow.states(points)
@@ -57,12 +65,9 @@ class FlowSystem(System):
         return np.abs(frames) @ radii
 
     def framed_spread(self, centres: Floats, axes: Floats) -> tuple[Floats, Floats]:
-        m, n = centres.shape
-        points = centres[:, None] + np.hstack([np.zeros((m, 1, n)), axes, -axes])
-        slopes = self.linearise(points.reshape(-1, n))[1].reshape(m, 2 * n + 1, n, n)
-        slopes = slopes @ axes.transpose(0, 2, 1)[:, None] / self._units[:, None]
-        frames = np.linalg.qr(np.nan_to_num(slopes[:, 0]))[0]
-        changes = np.abs(frames.transpose(0, 2, 1)[:, None] @ (slopes[:, 1:] - slopes[:, :1]))
-        radii = _WIDER * np.maximum(changes[:, :n], changes[:, n:]).sum(axis=1)
-        radii += _FLOOR * np.linalg.norm(slopes[:, 0], axis=1, keepdims=True)
-        return frames * self._units[:, None], radii
+        with np.errstate(all="ignore"):
+            shape = forecast.shape(self.flow, centres, axes)
+            return shape.frames * self._units[:, None], forecast.radii(shape, self._habits)
+
+    def blur(self, points: Floats) -> Floats:
+        return np.broadcast_to(self._habits.error * self._units, points.shape)

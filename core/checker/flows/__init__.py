@@ -26,15 +26,20 @@ _BATCH = 16  # windows in one task, which then takes about as long as starting a
 _Ends = list[tuple[Fraction, Fraction]]  # of an enclosure's balls, which do not pickle
 
 
-def enclosures(flow: Map, windows: Sequence[Window], progress: Progress) -> Iterator[Enclosure | Undefined]:
+def enclosures(
+    flow: Map, windows: Sequence[Window], progress: Progress, in_thirds: bool = False
+) -> Iterator[Enclosure | Undefined]:
     """For each window in order, its enclosure or why it has none. Each depends on no other window."""
     if len(windows) > MAX_FLOW_WINDOWS:
         raise Rejected("flow", f"a flow may have at most {MAX_FLOW_WINDOWS:,} windows")
     with precision(BITS):
         Integrator(flow)  # a fault of the whole flow is found before any process starts
-    batches = [windows[k : k + _BATCH] for k in range(0, len(windows), _BATCH)]
+    size = _BATCH // 3 if in_thirds else _BATCH
+    batches = [windows[k : k + size] for k in range(0, len(windows), size)]
     done = 0
-    work = in_processes(partial(_enclose, flow), batches, lambda: progress("windows", done / len(windows)))
+    work = in_processes(
+        partial(_enclose, flow, in_thirds), batches, lambda: progress("windows", done / len(windows))
+    )
     with closing(work):
         for batch in work:
             done += len(batch)
@@ -42,13 +47,13 @@ def enclosures(flow: Map, windows: Sequence[Window], progress: Progress) -> Iter
                 yield outcome if isinstance(outcome, Undefined) else _unpack(outcome, len(flow.axes))
 
 
-def _enclose(flow: Map, windows: Sequence[Window]) -> list[_Ends | Undefined]:
+def _enclose(flow: Map, in_thirds: bool, windows: Sequence[Window]) -> list[_Ends | Undefined]:
     outcomes: list[_Ends | Undefined] = []
     with precision(BITS):
         integrator = Integrator(flow)
         for window in windows:
             try:
-                outcomes.append(_pack(integrator.enclose(window)))
+                outcomes.append(_pack(integrator.enclose(window, in_thirds)))
             except Undefined as fault:
                 outcomes.append(Undefined(*fault.args))
     return outcomes

@@ -49,7 +49,8 @@ class Integrator:
         self._size = max(float(side.width) for side in flow.domain)
         field = Field(flow, self._scales)
         self._expand = Expander(field)
-        self.allowed = min(MAX_FLOW_STEPS, MAX_FLOW_WORK // (self._expand.size + len(self._scales) ** 3))
+        self.work = self._expand.size + len(self._scales) ** 3  # in proportion to the time of one step
+        self.allowed = min(MAX_FLOW_STEPS, MAX_FLOW_WORK // self.work)
         self.steps = 0  # tried so far, on all windows
         if (flow.period is None) == (flow.section is None):
             raise Rejected("flow", "a flow needs either a period or a section")
@@ -63,17 +64,39 @@ class Integrator:
         if not positive(self._period):
             raise Rejected("flow", "the period may not be positive")
 
-    def enclose(self, window: Window) -> Enclosure:
-        """Raises Undefined unless the map is proved to be defined and smooth on the whole window."""
+    def enclose(self, window: Window, in_thirds: bool = False) -> Enclosure:
+        """Raises Undefined unless the map is proved to be defined and smooth on the whole window.
+
+        `in_thirds` takes three times as long, and leaves about a ninth of the excess in the derivative.
+        """
         centre, axes = centre_and_axes(window)
-        units = [self._scales[k] for k in self._axes]
-        point = [x / unit for x, unit in zip(centre.entries(), units, strict=True)]
-        rows = [[x / unit for x in row] for row, unit in zip(axes.tolist(), units, strict=True)]
+        units = _diagonal([arb(self._scales[k]) for k in self._axes])
+        centre, axes = units.inv() * centre, units.inv() * axes
+        # An axis that is longer than the first counts for less, as the first is surely stretched.
+        lengths = [math.hypot(*map(guess, axis)) for axis in axes.transpose().tolist()]
+        cut = max(range(len(lengths)), key=lambda k: lengths[k] * (1 if k else 3))
+        shares = [arb(3 if in_thirds and k == cut else 1) for k in range(len(lengths))]
+        axes *= _diagonal([1 / share for share in shares])
+        image, time = self._image(centre, axes)
+        derivative = image.derivative
+        for side in (-2, 2) if in_thirds else ():
+            shift = axes * column([arb(side * (k == cut)) for k in range(len(lengths))])
+            other, its_time = self._image(centre + shift, axes)
+            turned = image.frame.inv() * other.frame * other.derivative
+            hull = [*map(arb.union, derivative.entries(), turned.entries())]
+            derivative, time = arb_mat(len(lengths), len(lengths), hull), time.union(its_time)
+        return Enclosure(
+            units * column(image.centre()), derivative * _diagonal(shares), time, units * image.frame
+        )
+
+    def _image(self, centre: arb_mat, axes: arb_mat) -> tuple[Image, arb]:
+        """Of a parallelepiped under the map, with the times that its points take."""
+        point, rows = centre.entries(), axes.tolist()
         longest = max(abs(guess(x)) for x in chain(*rows))
         tolerance = max(_FINEST * self._size, min(TOLERANCE * self._size, _OF_WINDOW * longest))
         if self._plane:
             point.insert(self._plane.axis, self._plane.level)
-            rows.insert(self._plane.axis, [ZERO] * len(units))
+            rows.insert(self._plane.axis, [ZERO] * axes.ncols())
 
         start = Start(self._expand, Image.of_window(point, arb_mat(rows)), ZERO)
         pace = _Pace(start.first_length(), tolerance, self.allowed)
@@ -84,11 +107,11 @@ class Integrator:
         self.steps += pace.tried
         if not all(map(finite, [*image.box, *image.derivative.entries(), time])):
             raise Undefined("a value is too large")
-        centre = column([x * unit for x, unit in zip(image.centre(), units, strict=True)])
-        frame = arb_mat(
-            [[x * unit for x in row] for row, unit in zip(image.frame.tolist(), units, strict=True)]
-        )
-        return Enclosure(centre, image.derivative, time, frame)
+        return image, time
+
+
+def _diagonal(entries: list[arb]) -> arb_mat:
+    return arb_mat([[x if j == k else ZERO for j in range(len(entries))] for k, x in enumerate(entries)])
 
 
 class _Pace:

@@ -19,6 +19,7 @@ ORDERS = (16, 12, 8)
 _FIRST_TOLERANCE = 1e-7  # of a step's derivative
 _SECOND_TOLERANCE = 0.01  # of a step's second derivative, relative to the field's own over that time
 _ROOM = 1 / 32  # by which the guess of a tube is widened, of its own width and of its widest side's
+_SQUARING = 0.4  # of a set's lead along the flow, taken out in one step; a delay has a width of its own
 _UNIT = arb(0, 1)
 
 
@@ -47,7 +48,7 @@ class Start:
         sizes = [guess(magnitude(x)) for x in self.image.offsets.entries()]
         lead = sum(abs(x) * size for x, size in zip(along, sizes, strict=True))
         divisor = max(sum(x * x for x in along), lead / longest, 1e-100)
-        return arb_mat([[-x / divisor for x in along]])
+        return arb_mat([[-_SQUARING * x / divisor for x in along]])
 
     def first_length(self) -> float:
         """A guess at a good step, from the fastest rate of the linearised field."""
