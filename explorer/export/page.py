@@ -54,7 +54,7 @@ def legend(entries: Sequence[Entry]) -> str:
 
 
 def page(figures: Sequence[Figure], words: Words | None) -> bytes:
-    """A user's text is only ever escaped into the markup. None of it is in a script, or read as mathematics."""
+    """A user's text is only ever escaped into the markup. None is in a script, or read as mathematics."""
     script, frames = components([*map(bokeh_figure, figures)])
     panels = (
         f"<section><h2>{html.escape(figure.title)}</h2>"

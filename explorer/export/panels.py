@@ -29,6 +29,7 @@ from explorer.figures.portrait import Portrait
 from explorer.figures.quadtree import Quadtree
 from explorer.figures.runs import Runs
 from explorer.figures.scene import AnyLayer
+from explorer.figures.systems import closed_orbit
 from explorer.figures.tree import LEVELS_LEGEND, Branches, nodes_per_level
 from explorer.figures.viewport import (
     MAX_PERIODS,
@@ -150,7 +151,7 @@ class BoxPanels(Panels):
         return replace(view, bounds=(x - across, x + across, y - upward, y + upward))
 
     def whole(self) -> Figure:
-        layers: list[AnyLayer] = [Portrait(faint=True)]
+        layers: list[AnyLayer] = [Portrait()]
         layers += [Runs(layer) if self.framing.exact else layer for layer in self._layers]
         if self._marked:
             layers.append(
@@ -212,11 +213,11 @@ class WindowPanels(Panels):
 
     @cached_property
     def _cycle(self) -> np.ndarray | None:
-        """The centres of a short cycle of windows, which its periodic orbit passes close by."""
+        """The periodic orbit of a short cycle of windows."""
         cycles = window_graph.short_cycles(self.certificate, hub(self.certificate))
         least = _WEB_CYCLE if self.certificate.dimension == 1 else 2
         cycle = next((cycle for cycle in cycles if len(cycle) >= least), None)
-        return None if cycle is None else self.certificate.centres[list(cycle)]
+        return None if cycle is None else closed_orbit(self.map, self.certificate.centres[list(cycle)])
 
     def whole(self, layers: Sequence[AnyLayer] | None = None, title: str | None = None) -> Figure:
         on = " on the return map" if self.map.section else " on the period map" if self.map.period else ""
@@ -224,9 +225,9 @@ class WindowPanels(Panels):
             title or f"{len(self.certificate.windows):,} windows{on}",
             self.certificate.dimension == 1,
         )
-        shown: list[AnyLayer] = [Portrait(faint=True), *(layers or [self.windows])]
+        shown: list[AnyLayer] = [Portrait(), *(layers or [self.windows])]
         if line and layers is None and self._cycle is not None:
-            shown.append(Cobweb(points=tuple(self._cycle[:, 0]), label="A cycle of windows"))
+            shown.append(Cobweb(points=tuple(self._cycle[:, 0]), label="A periodic orbit"))
         figure = Figure.of(self.view, shown, title)
         under: list[Entry] = GRAPH_LEGEND if line else [("Orbits", "portrait", "box")]
         return replace(figure, legend=[*figure.legend, *under])

@@ -176,8 +176,8 @@ def _dress(axes: Any, figure: Figure, title: str) -> None:
             whole = label == "level"
             axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
             longest = max(len(_decimal(tick)) for tick in axis.get_majorticklocs())
-            if longest > 6:  # as in a close-up: fewer, and along their axis
-                axis.set_major_locator(ticker.MaxNLocator(3 if longest < 11 else 2))
+            if longest > 5:  # as in a close-up: fewer, and along their axis
+                axis.set_major_locator(ticker.MaxNLocator(4 if longest < 8 else 3 if longest < 11 else 2))
                 if axis is axes.yaxis:
                     axis.set_tick_params(labelrotation=90)
                     matplotlib.artist.setp(axis.get_ticklabels(), va="center")

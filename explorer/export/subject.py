@@ -154,4 +154,4 @@ def _caption(subject: Subject) -> tuple[str, str]:
     sentence = theorem(subject.map, *subject.bounds)
     if subject.proved:
         return THEOREM, f"{sentence} The proof has {subject.evidence}."
-    return CLAIM, f"The certificate claims that t{sentence[1:]} It has {subject.evidence}."
+    return CLAIM, f"The certificate claims that t{sentence[1:]} It lists {subject.evidence}."

@@ -19,7 +19,7 @@ from explorer.figures.aggregate import scatter, thickened
 from explorer.figures.boxes import as_image
 from explorer.figures.look import Drawn, Entry, Look
 from explorer.figures.portrait import whole_portrait
-from explorer.figures.viewport import Viewport
+from explorer.figures.viewport import Bounds, Viewport
 
 # The screen, as a domain for a Viewport. Whatever the angle, the attractor lies within it.
 STAGE = Map.from_formulas("x", "y", domain=[(-1, 1), (-1, 1)], name="stage")
@@ -138,6 +138,13 @@ class Attractor:
         if self.cycle is not None:
             parts += self._orbit(space, camera, viewport.magnification)
         return parts
+
+    def tight_bounds(self) -> Bounds:
+        """The least square that holds the attractor from this angle, for a still picture."""
+        shown = _cloud(self.map, self.variables)[1] @ _camera(self.turn, self.tilt)
+        low, high = shown.min(axis=0, initial=0), shown.max(axis=0, initial=0)
+        (x, y), reach = (low + high) / 2, max(0.52 * (high - low).max(), 0.05)
+        return x - reach, x + reach, y - reach, y + reach
 
     def _section(self, space: _Space, camera: Floats, scale: float) -> list[Drawn]:
         flow, crossings = space.flow, whole_portrait(self.map)[0]

@@ -59,10 +59,11 @@ def density(viewport: Viewport, points: Floats, hues: Hues | int = 0) -> Drawn:
 
 def _shaded(viewport: Viewport, points: Floats, hues: Hues | int) -> hv.Image:
     counts, codes = scatter(viewport, points, hues + 1)
+    # Single pixels of a sparse picture would be lost on a projector.
     shades, sparse = len(_OPACITIES), counts.sum() < counts.size // 20
     shade = np.uint8(shades - 1) if sparse else np.minimum(counts, shades).astype(np.uint8)
     image = (shades * (codes - 1) + shade) * (codes > 0)
-    return as_image(viewport, thickened(image, 1 + sparse))  # single pixels would be lost on a projector
+    return as_image(viewport, thickened(image, round(2 * viewport.magnification) if sparse else 1))
 
 
 @functools.lru_cache(maxsize=16)

@@ -25,7 +25,7 @@ from explorer.figures.windows import hub, matrix_of
 Cycle = tuple[int, ...]
 
 MAX_CYCLES = 14  # drawn; more make a tangle
-_MAX_JUNCTIONS = 16
+_MAX_JUNCTIONS = 12
 _BEADS = 40  # on one arrow; a longer chain shows some of its windows
 _ALONG = np.linspace(0, 1, 61)
 _RADIUS = 0.075  # of a junction
@@ -109,9 +109,9 @@ def _junctions(graph: nx.DiGraph, centre: int) -> list[int]:
 def _laid_out(junctions: list[int], chains: list[list[int]]) -> dict[int, complex]:
     if len(junctions) == 1:
         return {junctions[0]: 0j}
-    layout = nx.kamada_kawai_layout(
-        nx.Graph((chain[0], chain[-1]) for chain in chains if chain[0] != chain[-1])
-    )
+    links = nx.Graph()  # a longer chain gets more room for its beads
+    links.add_weighted_edges_from((c[0], c[-1], min(len(c), 9) ** 0.4) for c in chains if c[0] != c[-1])
+    layout = nx.kamada_kawai_layout(links)
     room = 0.6 if any(chain[0] == chain[-1] and len(chain) > 2 for chain in chains) else 0.85
     return {window: room * complex(*place) for window, place in layout.items()}
 
