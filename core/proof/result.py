@@ -15,6 +15,7 @@ from core.certificate import Certificate
 from core.events import Monitor
 from core.files import PathLike
 from core.maps.definition import Map
+from core.pictures import illustration
 from core.theorem import theorem
 
 if TYPE_CHECKING:
@@ -245,7 +246,9 @@ class Proof:
             f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in self.summary()
         )
         text = html.escape(str(self))
-        return f"<p><b>Theorem.</b> {text}</p><table>{table}</table>" if self.proved else f"<p>{text}</p>"
+        if not self.proved:
+            return f"<p>{text}</p>"
+        return f"<p><b>Theorem.</b> {text}</p>{illustration(self)}<table>{table}</table>"
 
     def _lacks(self, method: str) -> ValueError:
         if self.proved:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from core.maps.definition import Map
+from core.pictures import illustration
 from core.sweeps.bound import Bound
 from core.sweeps.intervals import union
 from core.theorem import theorem
@@ -110,7 +111,7 @@ class Sweep:
     def _repr_html_(self) -> str:
         state = f"{len(self.bounds) - len(self.gaps):,} certificates and {len(self.gaps):,} gaps"
         state += f" in {self.folder}{'' if self.complete else ', stopped early'}."
-        return f"<p>{html.escape(str(self))}</p><p>{html.escape(state)}</p>"
+        return f"<p>{html.escape(str(self))}</p>{illustration(self)}<p>{html.escape(state)}</p>"
 
 
 def _least_per_time(rows: tuple[Bound, ...]) -> Decimal:
