@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.files import PathLike
 from core.limits import MAX_BOXES, MAX_DEPTH, MAX_PERIOD, MIN_DEPTH
 from core.maps.definition import Map
-from core.resources import free_memory
+from core.resources import box_cap, free_memory
 
 EFFORTS = ("quick", "best")
 METHODS = ("boxes", "windows", "both")
@@ -36,7 +36,7 @@ _BYTES_PER_BOX = 400  # of S at the peak of a proof, with room for a second one 
 
 def default_budget() -> int:
     """How many boxes of S the free memory allows."""
-    return max(100_000, min(MAX_BOXES, free_memory() // _BYTES_PER_BOX))
+    return min(max(100_000, free_memory() // _BYTES_PER_BOX), box_cap() or MAX_BOXES, MAX_BOXES)
 
 
 def action_threshold(map: Map) -> float:

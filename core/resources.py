@@ -30,6 +30,7 @@ class Share(NamedTuple):
     in_process: int = 1
     granted: int | None = None
     cores_only: bool = False  # for a task that cannot make do with less memory
+    max_boxes: int | None = None  # a server's cap, which counts as a limit on memory does
 
 
 _WHOLE = Share()
@@ -44,6 +45,10 @@ def sharing(share: Share) -> Iterator[None]:
         yield
     finally:
         _share.reset(token)
+
+
+def box_cap() -> int | None:
+    return _share.get().max_boxes
 
 
 def total_memory() -> int:

@@ -8,11 +8,12 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from core.maps.builtin import examples
 from core.maps.definition import Map
+from core.maps.gallery import gallery
 from explorer import parts, typeset
 from explorer.fields import Field, refused
-from explorer.state import Visitor, name_of, named_map
+from explorer.gallery import Gallery, title_of
+from explorer.state import Visitor, name_of, named_map, same_system, values_of
 
 _OWN = "own"
 _SLIDER = (0.0, 4.0)
@@ -23,8 +24,9 @@ class MapChooser(pn.viewable.Viewer):
         super().__init__()
         self._visitor = visitor
         self._own: Map | None = None  # the last map that has no name here
-        self._titles = {"Standard map": "standard", "Hénon map": "henon"}
-        self._titles |= {f"{named_map(name).name} map": name for name in examples()}
+        self._titles = {title_of(entry): entry.name for entry in gallery()}
+        pictures = Gallery(margin=0)
+        pictures.on_choice(lambda name: setattr(visitor, "map", named_map(name)))
         self._select = pmui.Select(label="Map", options=dict(self._titles), size="small", **parts.WIDE)
         self._formulas = parts.markup(visible=formulas)
         self._fields: dict[str, Field] = {}
@@ -39,7 +41,7 @@ class MapChooser(pn.viewable.Viewer):
             margin=(-10, 0, -14, 0),
         )
         self._layout = parts.stack(
-            self._select, self._formulas, self._grid, self._slider, margin=(4, 0, 0, 0)
+            parts.row(self._select, pictures), self._formulas, self._grid, self._slider, margin=(4, 0, 0, 0)
         )
         self._following = False
         self._follow()
@@ -63,7 +65,7 @@ class MapChooser(pn.viewable.Viewer):
             self._set("epsilon", f"{event.new:.2f}")
 
     def _set(self, name: str, text: str) -> None:
-        if name in self._visitor.map.parameters:
+        if name in values_of(self._visitor.map):
             changed = self._visitor.map.with_parameters({name: text})
             if changed != self._visitor.map:
                 self._visitor.map = changed
@@ -83,16 +85,17 @@ class MapChooser(pn.viewable.Viewer):
         finally:
             self._following = False
         self._formulas.object = f'<div class="formulas">{typeset.formulas(map)}</div>'
-        same_family = event is not None and (event.old.x, event.old.y) == (map.x, map.y)
-        if list(self._fields) != list(map.parameters):
-            self._make_fields(map)
-            same_family = False
-        for key, value in map.parameters.items():
-            if not same_family or event.old.parameters[key] != value:  # leave alone what is being typed
-                self._fields[key].set_text(str(value))
+        values = values_of(map)
+        before = values_of(event.old) if event is not None and same_system(event.old, map) else {}
+        if self._fields.keys() != values.keys():
+            self._make_fields(list(values))
+            before = {}
+        for key, value in values.items():
+            if before.get(key) != value:  # leave alone what is being typed
+                self._fields[key].set_text(value)
 
-    def _make_fields(self, map: Map) -> None:
-        hint = "A number, or an interval such as 0.7:0.701" if len(map.parameters) == 1 else ""
+    def _make_fields(self, names: list[str]) -> None:
+        hint = "A number, or an interval such as 0.7:0.701" if len(names) == 1 else ""
         self._fields = {
             name: Field(
                 typeset.symbol(name),
@@ -100,6 +103,6 @@ class MapChooser(pn.viewable.Viewer):
                 hint,
                 styles={"flex": "1 1 40%", "min-width": "0", "width": "40%"},
             )
-            for name in map.parameters
+            for name in names
         }
         self._grid.objects = [field.widget for field in self._fields.values()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import panel as pn
@@ -23,6 +23,19 @@ def tied(widget: Any, owner: param.Parameterized, name: str) -> Any:
     return widget
 
 
+def choice(label: str, options: Mapping[str, Any], owner: param.Parameterized, name: str) -> pmui.Select:
+    """A select tied to a parameter. Its own value is the option's label, as it would show None as a blank."""
+    select = pmui.Select(label=label, options=list(options), size="small", **parts.WIDE)
+
+    def follow(*_: Any) -> None:
+        select.value = next(text for text, value in options.items() if value == getattr(owner, name))
+
+    follow()
+    select.param.watch(lambda event: setattr(owner, name, options[event.new]), "value")
+    owner.param.watch(follow, name)
+    return select
+
+
 def download_button(label: str, contents: Callable[[], bytes], **options: Any) -> pmui.FileDownload:
     """A button that saves a file, made off the page's thread. Set its `filename`."""
 
@@ -35,16 +48,22 @@ def download_button(label: str, contents: Callable[[], bytes], **options: Any) -
 
 
 class Field(pn.viewable.Viewer):
-    """A text field that passes its text to `apply`, and shows beside itself why that refused it."""
+    """A text field that passes its text to `apply`, and shows beside itself why that refused it.
 
-    def __init__(self, label: str, apply: Callable[[str], None], hint: str = "", **options: Any) -> None:
+    With no `apply`, its owner reads the text and does the complaining.
+    """
+
+    def __init__(
+        self, label: str, apply: Callable[[str], None] | None, hint: str = "", **options: Any
+    ) -> None:
         super().__init__()
         self._apply, self._hint = apply, hint
         sx = {"& .MuiFormHelperText-root": {"margin": "3px 2px 0", "lineHeight": 1.35}}
         self.widget = pmui.TextInput(
             label=label, helper_text=hint, size="small", sx=sx, **(parts.WIDE | options)
         )
-        self.widget.param.watch(lambda event: self.commit(event.new), "value")
+        if apply:
+            self.widget.param.watch(lambda event: self.commit(event.new), "value")
         self._showing = False
 
     def __panel__(self) -> pmui.TextInput:
@@ -69,7 +88,7 @@ class Field(pn.viewable.Viewer):
     def commit(self, text: str | None = None) -> bool:
         """Apply the text, and say whether it was accepted."""
         try:
-            if not self._showing:
+            if self._apply and not self._showing:
                 self._apply(self.text if text is None else text.strip())
         except InputError as error:
             self.complain(f"{error}.")

@@ -62,6 +62,7 @@ def _run(
     from panel.io.server import get_server
     from tornado.websocket import WebSocketHandler
 
+    from explorer.gallery import PICTURES
     from explorer.host import Host
     from explorer.shell import STATIC, open_page
     from explorer.wire import keep_order
@@ -91,7 +92,7 @@ def _run(
         ],
         title="Horseshoe",
         location=False,
-        static_dirs={"assets": str(STATIC)},
+        static_dirs={"assets": str(STATIC), "gallery": str(PICTURES)},
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=10_000,
         session_token_expiration=3600,

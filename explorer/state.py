@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import logging
 import os
+import threading
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import param
 
 from core.errors import InputError, NothingProved
-from core.events import Step
+from core.events import Monitor, Step
 from core.jobs.queue import QueueFull, Ticket, Work
 from core.limits import MAX_BOXES, MAX_DEPTH, MAX_PERIOD, MIN_DEPTH
 from core.maps.builtin import PARAMETERS, examples
 from core.maps.definition import Map
+from core.maps.gallery import gallery
 from core.proof.result import Proof
-from core.request import EFFORTS, ENCLOSURES, MAX_ROUNDS, SKELETONS, WEIGHTS, Request
+from core.request import EFFORTS, ENCLOSURES, MAX_ROUNDS, METHODS, SKELETONS, WEIGHTS, Request
 from explorer import theme
 from explorer.host import Host, in_background
 from explorer.link import Link
@@ -28,6 +32,7 @@ Schedule = Callable[[float, Callable[[], None]], None]  # call back on the page'
 DEFAULT_EPSILON = "1.2"
 OPTIONS = (
     "effort",
+    "method",
     "skeleton",
     "depth",
     "enclosure",
@@ -39,12 +44,14 @@ OPTIONS = (
     "rounds",
     "max_boxes",
 )
+METHOD_NAMES = {"Automatic": None, "Boxes": "boxes", "Windows": "windows", "Both: keep the higher": "both"}
 POLL_SECONDS = 0.1
 _MAX_TASKS = 8  # unfinished, of one visitor, so that nobody fills the queue alone
 
 log = logging.getLogger("horseshoe")
 
 
+@functools.cache
 def named_map(name: str) -> Map:
     """A built-in map or shipped example. Unlike `Map.load`, this never takes the name for a path."""
     if name not in PARAMETERS and name not in examples():
@@ -56,21 +63,53 @@ def name_of(map: Map) -> str | None:
     """The name of the built-in map or example that this is, at whatever parameters."""
     if map.builtin:
         return map.builtin
-    for name in examples():
-        example = named_map(name)
-        if all(
-            getattr(example, key) == getattr(map, key) for key in ("name", "x", "y", "domain", "periodic")
-        ):
-            return name if list(example.parameters) == list(map.parameters) else None
+    for entry in gallery():
+        if entry.title == map.name:
+            with suppress(InputError):
+                return entry.name if named_map(entry.name).with_parameters(values_of(map)) == map else None
     return None
+
+
+def values_of(map: Map) -> dict[str, str]:
+    """Each parameter's text, whether it is an interval or a formula such as 8/3."""
+    return {name: str(value) for name, value in map.parameters.items()} | map.constants
+
+
+def same_system(first: Map, second: Map) -> bool:
+    """Whether two maps differ in nothing but the values of their parameters."""
+    try:
+        return first.with_parameters(values_of(second)) == second
+    except InputError:
+        return False
+
+
+def is_planar(map: Map) -> bool:
+    """Whether boxes can serve it."""
+    return map.kind == "map" and map.dimension == 2
+
+
+def is_complete(map: Map) -> bool:
+    """Whether no domain or section is left to be chosen."""
+    return map.domain_given and (map.kind == "map" or bool(map.period or map.section))
+
+
+def _completed(map: Map, on_step: Any, cancel: threading.Event) -> Map:
+    """With the domain and the section that a proof would choose."""
+    if map.kind == "flow":
+        from core.flows import prepared
+
+        return prepared(map, Monitor(None, cancel))
+    from core.estimation.domain import found_domain
+
+    return found_domain(map, Monitor(None, cancel))
 
 
 def _write_map(map: Map) -> str:
     """As "henon,a:1.4,b:0.3", or the whole definition of a map that has no name here."""
-    name = name_of(map)
-    if name is None:
+    name, values = name_of(map), values_of(map)
+    if name is None or any("," in value for value in values.values()):
         return json.dumps(map.to_json(), separators=(",", ":"), ensure_ascii=False)
-    return ",".join([name, *(f"{key}:{value}" for key, value in map.parameters.items())])
+    return ",".join([name, *(f"{key}:{value}" for key, value in values.items())])
 
 
 def _read_map(text: str) -> Map:
@@ -100,11 +139,14 @@ class Visitor(param.Parameterized):
     view: Any = param.Selector(objects=list(VIEWS), doc="The view on show.")
     dark = param.Boolean(False)
     map: Map = param.ClassSelector(class_=Map)  # type: ignore[assignment]
-    proof = param.ClassSelector(class_=Proof, doc="The proof on show, always of `map`; or None.")
+    # What pictures show: `map`, with any domain or section that was chosen for it. See `is_complete`.
+    setting: Map = param.ClassSelector(class_=Map)  # type: ignore[assignment]
+    proof = param.ClassSelector(class_=Proof, doc="The proof on show, always of `setting`; or None.")
     loaded = param.Boolean(False, doc="Whether the browser has drawn the page.")
     notices = param.List(doc="Plain text, oldest first.")
 
     effort: Any = param.Selector(objects=list(EFFORTS))
+    method: Any = param.Selector(objects=[None, *METHODS])
     skeleton: Any = param.Selector(objects=[None, *SKELETONS])
     depth = param.Integer(None, bounds=(MIN_DEPTH, MAX_DEPTH))
     enclosure: Any = param.Selector(objects=[None, *ENCLOSURES])
@@ -131,7 +173,10 @@ class Visitor(param.Parameterized):
         self.link.keep(self, "view", "dark", *OPTIONS)
         self.link.keep_as(self, "map", "map", _read_map, _write_map)
         self.link.drop_unknown(lambda key: key.partition(".")[0] in VIEWS)
+        self._completing: Ticket | None = None
+        self._settle()
         self.param.watch(self._leave_map, "map")
+        self.param.watch(self._follow_proof, "proof")
         self.param.watch(lambda *_: setattr(self, "_borrowed", False), list(OPTIONS))
 
     def colour(self, role: str) -> str:
@@ -217,7 +262,7 @@ class Visitor(param.Parameterized):
         try:
             if sum(not ticket.finished for ticket in self._tickets) >= _MAX_TASKS:
                 raise QueueFull("this page has several jobs under way already; wait for one, or stop it")
-            ticket = queue.submit(key, work if brief else in_background(work), keep)
+            ticket = queue.submit(key, self.host.limited(work if brief else in_background(work)), keep)
         except QueueFull as error:
             fail(explain(error))
             return None
@@ -276,5 +321,25 @@ class Visitor(param.Parameterized):
     def _leave_map(self, event: Any) -> None:
         if self.proof is not None and self.proof.map != self.map:
             self.proof = None
-        if self._borrowed or event.old.builtin != event.new.builtin:
+        self._settle()
+        old, new = ((map.builtin, is_planar(map)) for map in (event.old, event.new))
+        if self._borrowed or old != new:  # options that suit one sort of system may be refused for another
             self.reset_options()
+
+    def _follow_proof(self, _: Any) -> None:
+        if self.proof is not None:
+            self.settle_on(self.proof.map)
+
+    def settle_on(self, chosen: Map) -> None:
+        """Show the map on the domain or section that a search has chosen."""
+        self.drop(self._completing)
+        if chosen != self.setting:
+            self.setting = chosen
+
+    def _settle(self) -> None:
+        self.settle_on(self.map)
+        if not is_complete(self.map):
+            work = functools.partial(_completed, self.map)
+            self._completing = self.run(
+                ("completed", self.map), work, lambda chosen: self.settle_on(chosen or self.map), brief=True
+            )

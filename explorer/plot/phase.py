@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,7 @@ from bokeh.events import RangesUpdate, Reset
 from bokeh.models import CustomAction, CustomJS, Range1d
 from numpy.typing import ArrayLike, NDArray
 
+from core.assets import ASSETS
 from core.limits import MAX_DEPTH
 from core.maps.definition import Map
 from explorer.figures.boxes import Boxes, Dust, Stack
@@ -21,18 +23,28 @@ from explorer.figures.marks import Area, Curve, Markers
 from explorer.figures.portrait import Portrait
 from explorer.figures.quadtree import Quadtree
 from explorer.figures.scene import AnyLayer, Layer, legend_of
-from explorer.figures.viewport import MAX_PERIODS, Axes, Bounds, Viewport, domain_bounds, true_shape
+from explorer.figures.viewport import (
+    MAX_PERIODS,
+    Axes,
+    Bounds,
+    Viewport,
+    axis_labels,
+    domain_bounds,
+    home_axes,
+    true_shape,
+)
 from explorer.plot.chart import Chart
-from explorer.state import Visitor
+from explorer.state import Visitor, is_complete
 
 Keys = NDArray[np.int64]
 
 _DRAWING = ThreadPoolExecutor(2, thread_name_prefix="horseshoe-drawing")
+_INTEGRATING = ThreadPoolExecutor(2, thread_name_prefix="horseshoe-flows")  # so that no map waits for a flow
 _SETTLE_SECONDS = 0.02  # a zoom comes as one message for each axis
 _MAX_PIXELS = 2400  # along either side
 _SQUARE = (
-    "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' "
-    "stroke='%238a93a3' stroke-width='2'%3E%3Cpath d='M4 4h16v16H4zM12 4v16M4 12h16'/%3E%3C/svg%3E"
+    "data:image/svg+xml;base64,"
+    + base64.b64encode((ASSETS / "dashboard" / "square.svg").read_bytes()).decode()
 )
 
 
@@ -50,7 +62,9 @@ class PhasePlot(Chart):
 
     _shape = "hs-square"
 
-    def __init__(self, visitor: Visitor, map: Map, *, portrait: bool = True, **options: Any) -> None:
+    def __init__(
+        self, visitor: Visitor, map: Map, *, portrait: bool = True, axes: Axes | None = None, **options: Any
+    ) -> None:
         options.setdefault("file_name", "phase-space")
         super().__init__(visitor, "x", "y", x_range=Range1d(), y_range=Range1d(), **options)
         self.map, self._portrait = map, portrait
@@ -60,14 +74,13 @@ class PhasePlot(Chart):
         self._waiting: list[Callable[[], None]] = []
         self._busy = self._stale = False
         self.figure.grid.visible = False
-        self.figure.yaxis.axis_label_orientation = "horizontal"
         self._keep_shape()
         for axis in (self.figure.x_range, self.figure.y_range):
             axis.on_change("start", self._moved)
             axis.on_change("end", self._moved)
         self.figure.on_change("inner_width", self._moved)
         self.figure.on_change("inner_height", self._moved)
-        self.set_map(map)
+        self.set_map(map, axes=axes)
 
     def _keep_shape(self) -> None:
         """The browser widens the view to the frame's shape, so that no zoom waits for the server."""
@@ -81,12 +94,16 @@ class PhasePlot(Chart):
         for model, name in watched:
             model.js_on_change(name, fit)
 
-    def set_map(self, map: Map, keep_view: bool = False, axes: Axes = (0, 1)) -> None:
+    def set_map(self, map: Map, keep_view: bool = False, axes: Axes | None = None) -> None:
         """Show two variables of another map, and unless `keep_view` its whole domain. The layers stay."""
+        axes = axes or home_axes(map)
         self.map, self.axes = map, axes
         figure, widths = self.figure, [float(map.domain[axis].width) for axis in axes]
         self._square.tags = [*widths, 2.0 ** (1 - MAX_DEPTH), MAX_PERIODS]
-        figure.xaxis.axis_label, figure.yaxis.axis_label = (map.variables[axis] for axis in axes)
+        figure.xaxis.axis_label, figure.yaxis.axis_label = axis_labels(map, axes)
+        figure.yaxis.axis_label_orientation = (
+            "horizontal" if len(figure.yaxis[0].axis_label) < 3 else "parallel"
+        )
         if not keep_view:
             self.zoom(domain_bounds(map, axes), home=True)
         self._redraw()
@@ -225,7 +242,7 @@ class PhasePlot(Chart):
         wanted = {name: each for name, each in self._layers.items() if not isinstance(each, Boxes | Dust)}
         if dense := [each for each in self._layers.values() if isinstance(each, Boxes | Dust)]:
             wanted["boxes"] = Stack.of(dense)
-        if self._portrait:
+        if self._portrait and is_complete(self.map):
             wanted["portrait"] = Portrait(faint=any(isinstance(each, Boxes) for each in dense))
         return wanted
 
@@ -249,5 +266,6 @@ class PhasePlot(Chart):
             for callback in waiting:
                 callback()
 
-        drawing = _DRAWING.submit(lambda: {name: layer.draw(viewport) for name, layer in changed.items()})
+        pool = _INTEGRATING if self.visitor.setting.kind == "flow" else _DRAWING
+        drawing = pool.submit(lambda: {name: layer.draw(viewport) for name, layer in changed.items()})
         drawing.add_done_callback(lambda future: self.visitor.later(0, lambda: finish(future)))

@@ -125,7 +125,7 @@ class TreeControl(param.Parameterized):
         chart.figure.update(toolbar_location=None)
         chart.figure.toolbar.active_drag = None
         chart.figure.xaxis.ticker.update(min_interval=1)
-        chart.figure.yaxis.ticker.update(desired_num_ticks=4, num_minor_ticks=0)
+        chart.figure.yaxis.ticker = [1000.0**power for power in range(7)]
         chart.legend(LEVELS_LEGEND)
         self.summary.append(pn.panel(chart))
         return chart

@@ -1,6 +1,6 @@
 """How fast the dashboard starts, answers while 5 million boxes grow, and serves a class.
 
-Run it with `python -m tests.benchmarks.dashboard`. The server and the browser share the machine.
+It is the section `dashboard` of `python -m tests.benchmarks`, and also runs against an earlier commit.
 """
 
 import statistics
@@ -14,7 +14,7 @@ from tests.browser.conftest import open_tab, running_chromium, running_server
 from tests.browser.figures import click_at, script, wait_for_image
 
 LARGE = "map=standard,epsilon:0.3&skeleton=homoclinic&depth=20&enclosure=tight"
-VISITORS, SAMPLES = 20, 15
+VISITORS, SAMPLES, STARTS = 20, 15, 3
 
 # The browser times each answer itself: from the event, to the frame in which the new image is painted.
 _ARM = script("""
@@ -39,7 +39,7 @@ def _timed(page, event, act):
     return page.evaluate("window.answered") / 1000
 
 
-def _while_growing(browser, url, faults):
+def _while_growing(browser, url, faults, samples):
     """Only answers that come while the proof is still running count, so it is run as often as that takes."""
     clicks, zooms = [], []
     for attempt in range(20):
@@ -51,6 +51,7 @@ def _while_growing(browser, url, faults):
         turn = 0
         while page.locator(".progress").is_visible():
             turn += 1
+            page.wait_for_timeout(500)  # a visitor's pace, at which two clicks are no double click
             click = _timed(page, "pointerup", lambda p=page, n=turn: click_at(p, 0.45 + n / 300, 0.5))
             zoom = _timed(page, "wheel", lambda p=page, n=turn: p.mouse.wheel(0, -120 if n % 2 else 120))
             if page.locator(".progress").is_visible():
@@ -58,13 +59,13 @@ def _while_growing(browser, url, faults):
                 zooms.append(zoom)
         expect(page.locator(".outcome")).to_contain_text("Theorem")
         page.context.close()
-        if len(clicks) >= SAMPLES:
+        if len(clicks) >= samples:
             break
     return statistics.median(clicks), statistics.median(zooms)
 
 
-def _class(browser, url, faults):
-    pages = [open_tab(browser, f"{url}?map=standard,epsilon:2", faults) for _ in range(VISITORS)]
+def _class(browser, url, faults, visitors):
+    pages = [open_tab(browser, f"{url}?map=standard,epsilon:2", faults) for _ in range(visitors)]
     start = time.perf_counter()
     for page in pages:
         page.get_by_role("button", name="Prove").dispatch_event("click")
@@ -73,30 +74,32 @@ def _class(browser, url, faults):
     return time.perf_counter() - start
 
 
-def measure():
+def _first_portrait(browser, folder, faults):
+    start = time.perf_counter()
+    with running_server(folder) as server:
+        page = open_tab(browser, server.url, faults)
+        wait_for_image(page, "portrait")
+        seconds = time.perf_counter() - start
+        page.context.close()
+    return seconds
+
+
+def measure(small=False):
+    visitors, samples, starts = (3, 2, 1) if small else (VISITORS, SAMPLES, STARTS)
     faults = []
     with tempfile.TemporaryDirectory() as folder, running_chromium() as browser:
         with running_server(Path(folder)) as server:  # so that every kernel is compiled
             page = open_tab(browser, f"{server.url}?map=standard,epsilon:2&explore.prove=1", faults)
             expect(page.locator(".phase-space .legend")).to_contain_text("Exit set")
             page.context.close()
-        start = time.perf_counter()
+        first_portrait = min(_first_portrait(browser, Path(folder), faults) for _ in range(starts))
         with running_server(Path(folder), max_boxes=7_000_000) as server:
-            page = open_tab(browser, server.url, faults)
-            wait_for_image(page, "portrait")
-            first_portrait = time.perf_counter() - start
-            page.context.close()
-            click, zoom = _while_growing(browser, server.url, faults)
-            whole_class = _class(browser, server.url, faults)
+            click, zoom = _while_growing(browser, server.url, faults, samples)
+            whole_class = _class(browser, server.url, faults, visitors)
             assert not faults and not server.new_errors(), faults
     return {
         "server start to first portrait": first_portrait,
         "click answered while 5 million boxes grow (median)": click,
         "zoom redrawn while 5 million boxes grow (median)": zoom,
-        f"{VISITORS} visitors press Prove at ε = 2, until all have the theorem": whole_class,
+        f"{visitors} visitors press Prove at ε = 2, until all have the theorem": whole_class,
     }
-
-
-if __name__ == "__main__":
-    for name, seconds in measure().items():
-        print(f"{seconds:8.3f} s  {name}")

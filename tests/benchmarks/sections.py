@@ -90,10 +90,11 @@ def intervals(run):
 def dashboard(run):
     """The dashboard.
 
-    In Chromium, once the kernels are compiled.
+    In Chromium, once the kernels are compiled. The server and the browser share the machine.
     """
-    for what, seconds in run.now.call("dashboard.measure").items():
-        yield {"Measure": what, "Time": duration(seconds)}
+    times = [version.call("dashboard.measure", run.small) for version in run.versions]
+    for what in times[-1]:
+        yield {"Measure": what} | run.compared([each[what] for each in times], duration)
 
 
 SECTIONS = {f.__name__: f for f in (waits, cmgdb, growth, scaling, formulas, intervals, dashboard, record)}

@@ -1,6 +1,7 @@
 """Reading and driving a figure in the browser. Unless another is named, it is the phase-space plot."""
 
 import json
+import re
 
 _PHASE_SPACE = "phase-space"
 
@@ -32,11 +33,49 @@ def wait_for_image(page, name):
     )
 
 
+def button(page, name):
+    return page.get_by_role("button", name=re.compile(rf"\b{name}\b")).first
+
+
+def legend(page, name=_PHASE_SPACE):
+    return page.locator(f".{name} .legend").first
+
+
+def downloaded(page, control):
+    with page.expect_download() as waiting:
+        control.click()
+    return waiting.value
+
+
+def choose(page, label, option):
+    """In a select."""
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("menuitem", name=option).first.click()
+
+
+def drop(page, name, text):
+    page.evaluate(
+        """([name, text]) => {
+            const dataTransfer = new DataTransfer()
+            dataTransfer.items.add(new File([text], name))
+            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}))
+        }""",
+        [name, text],
+    )
+
+
+def ranges(page, name=_PHASE_SPACE):
+    """Left, right, bottom and top."""
+    ends = "return [figure.x_range, figure.y_range].flatMap((range) => [range.start, range.end])"
+    return page.evaluate(script(ends, name))
+
+
 def pixel(page, name, x, y):
     """Where a point of a figure, in its own coordinates, is on the page."""
     place = """const corner = view.canvas_view.el.getBoundingClientRect()
     const {x_scale, y_scale} = view.frame
     return [corner.x + x_scale.compute(argument[0]), corner.y + y_scale.compute(argument[1])]"""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     return page.evaluate(script(place, name), [x, y])
 
 
@@ -45,5 +84,4 @@ def click(page, name, x, y):
 
 
 def click_at(page, x, y):
-    page.wait_for_timeout(500)  # two quick clicks on one spot would count as one
     click(page, _PHASE_SPACE, x, y)

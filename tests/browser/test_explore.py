@@ -7,36 +7,21 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import core
-from tests.browser.figures import click_at, script, wait_for_image, wait_until
-
-
-def button(page, name):
-    return page.get_by_role("button", name=re.compile(rf"\b{name}\b")).first
-
-
-def legend(page):
-    return page.locator(".phase-space .legend").first
+from tests.browser.figures import (
+    button,
+    choose,
+    click_at,
+    downloaded,
+    drop,
+    legend,
+    script,
+    wait_for_image,
+    wait_until,
+)
 
 
 def bound(page):
     return Decimal(page.locator(".outcome .bound").inner_text().split()[-1])
-
-
-def downloaded(page, control):
-    with page.expect_download() as waiting:
-        control.click()
-    return waiting.value
-
-
-def drop(page, name, text):
-    page.evaluate(
-        """([name, text]) => {
-            const dataTransfer = new DataTransfer()
-            dataTransfer.items.add(new File([text], name))
-            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}))
-        }""",
-        [name, text],
-    )
 
 
 def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
@@ -54,6 +39,7 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
     expect(page.locator(".outcome")).to_contain_text("For ε = 0.5, the standard map")
     assert bound(page) >= Decimal("0.1732515918346")
+    button(page, "Last round").click()
     expect(legend(page)).to_contain_text("Exit set")
     wait_for_image(page, "boxes")
     expect(button(page, "Prove")).to_be_visible()
@@ -65,9 +51,11 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
     picture = Image.open(downloaded(page, page.get_by_title("Save as PNG").first).path()).convert("RGB")
     assert {(0, 114, 178), (230, 159, 0)} <= {colour for _, colour in picture.getcolors(1 << 24)}
 
-    button(page, "Replay").click()
-    expect(legend(page)).to_contain_text("Just added")
-    expect(legend(page)).to_contain_text("Exit set")
+    choose(page, "Take away", "LaTeX")
+    theorem = downloaded(page, button(page, "Download"))
+    assert theorem.suggested_filename == "standard-epsilon-0.5.tex"
+    assert str(bound(page)) in theorem.path().read_text(encoding="utf-8")
+
     click_at(page, 0.5, 0.45)
     expect(page.get_by_text("3,000 steps")).to_be_visible()
     click_at(page, 0.5, 0.2146)
@@ -120,13 +108,10 @@ def test_a_typed_map_gets_every_layer_and_a_verified_proof(visit):
         visit("map=henon,a:6&explore.layers=orbits,manifolds,homoclinic,periodic,set,exit"),
         "<i>$$x$$</i>",
     )
-    button(page, "Your own map").click()
+    button(page, "Your own system").click()
     page.get_by_label("Name", exact=True).fill(name)
-    page.get_by_label("New y").fill("2x")
-    button(page, "Use this map").click()
-    expect(page.get_by_text("write 2*x for a product")).to_be_visible()
-    page.get_by_label("New y").fill("b*x + 0")
-    button(page, "Use this map").click()
+    page.get_by_label("Equations").fill("x' = 1 - a x² + y\ny' = b x + 0")
+    button(page, "Use this system").click()
     expect(page.get_by_text(f"Your map: {name}")).to_be_visible()
     button(page, "Prove").click()
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from bokeh.events import RangesUpdate
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PrintfTickFormatter, Range1d
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
 
@@ -19,19 +20,26 @@ from explorer.views.entropy.marks import ESTIMATE, KAM_THRESHOLD, KINDS, Mark, n
 from explorer.views.entropy.model import Entropy
 
 _REACH = (0.008, 0.025)  # of a click, as fractions of the window
+_LOG_ZERO = 1e-9  # below any bound that a proof could reach
+_LOG_TICKS = [float(f"{first}e{power}") for power in range(-8, 7) for first in (1, 2, 5)]
 _TOOLTIP = (
     '<div style="color: #1a2230"><b>@kind</b>: @statement <span style="opacity: .7">@where</span></div>'
 )
 
 
 class EntropyChart:
-    def __init__(self, model: Entropy) -> None:
-        self._model, self._visitor = model, model.visitor
+    """With `log` both axes are logarithmic. It follows the model only while that asks for its scale."""
+
+    def __init__(self, model: Entropy, log: bool) -> None:
+        self._model, self._visitor, self._log = model, model.visitor, log
+        self._zero = _LOG_ZERO if log else 0.0
         self.chart = Chart(
             model.visitor,
             "",
             "Topological entropy h",
-            file_name="entropy",
+            file_name="log-entropy" if log else "entropy",
+            x_axis_type="log" if log else "linear",
+            y_axis_type="log" if log else "linear",
             x_range=Range1d(),
             y_range=Range1d(),
         )
@@ -43,8 +51,15 @@ class EntropyChart:
         self._top, self._was_empty = 1.0, True  # of the window, when it was last fitted
 
         self._kam = Span(location=KAM_THRESHOLD, dimension="height", line_dash="dotted", line_width=1.5)
-        self._kam_label = Label(x=KAM_THRESHOLD, y=0, x_offset=5, y_offset=4, text="KAM threshold ≈ 0.9716")
-        self._kam_label.update(text_font=theme.FONT, text_font_size="0.95em")
+        self._kam_label = Label(
+            x=KAM_THRESHOLD, y=16, y_units="screen", x_offset=-5 if log else 5, text="KAM threshold ≈ 0.9716"
+        )
+        self._kam_label.update(
+            text_font=theme.FONT, text_font_size="0.95em", text_align="right" if log else "left"
+        )
+        if log:
+            for axis in figure.axis:
+                axis.update(ticker=FixedTicker(ticks=_LOG_TICKS), formatter=PrintfTickFormatter(format="%g"))
         self._cursor = Span(dimension="height", line_alpha=0.45)
         for annotation in (self._kam, self._cursor, self._kam_label):
             figure.add_layout(annotation)
@@ -65,7 +80,7 @@ class EntropyChart:
 
         self._visitor.on_theme(self._paint)
         self._redraw()
-        model.param.watch(self._redraw, ["own", "samples", "over", "window", "low", "high"])
+        model.param.watch(self._redraw, ["own", "samples", "over", "window", "low", "high", "log"])
         self._visitor.param.watch(self._redraw, "map", precedence=1)  # after the model has followed it
 
     def _paint(self) -> None:
@@ -73,19 +88,24 @@ class EntropyChart:
             setattr(model, name, self._visitor.colour(role))
 
     def _redraw(self, *events: Any) -> None:
-        if self._moved_by_hand:
+        if self._moved_by_hand or self._model.log != self._log:
             return
         model, changed = self._model, {event.name for event in events}
         marks, symbol = model.marks(), typeset.symbol(model.over)
         show = self.chart.elements.show
         for kind in KINDS:
             if marks[kind] != self._drawn.get(kind, ()):
-                show(kind, staircase((mark.place for mark in marks[kind]), kind))
+                for by_windows, marker in ((False, "circle"), (True, "diamond")):
+                    places = [m.place for m in marks[kind] if m.is_windows_dot == by_windows]
+                    show(f"{kind} {marker}", staircase(places, kind, marker, self._zero) if places else [])
         self._drawn = marks
-        gaps = [sum(mark.place[:2]) / 2 for mark in model.own.values() if not mark.place[2]]
-        show("gaps", gap_marks(gaps) if gaps else [])
+        empty = [mark for mark in model.own.values() if not mark.place[2]]
+        gaps, short = (
+            [sum(mark.place[:2]) / 2 for mark in empty if mark.row.provisional == cut]
+            for cut in (False, True)
+        )
         x, y, error = np.array(model.estimates()).reshape(-1, 3).T
-        show("estimate", estimate(x, y, error))
+        show("estimate", estimate(x, y, error, self._zero))
         self._update_hints(symbol)
 
         self._figure.xaxis.axis_label = symbol
@@ -98,11 +118,19 @@ class EntropyChart:
             for kind in reversed(KINDS)
             if marks[kind]
         ]
-        dotted = any(not mark.row.interval.width for mark in marks["stored"])
-        entries += [(f"Stored, at one {symbol}", "stored", "circle")] * dotted
-        entries += [("Gap", "bad", "diamond")] * bool(gaps)
+        dots = {mark.is_windows_dot for mark in marks["stored"] if not mark.row.interval.width}
+        entries += [(f"At one {symbol}, by boxes", "stored", "circle")] * (False in dots)
+        entries += [(f"At one {symbol}, by windows", "stored", "diamond")] * (True in dots)
+        entries += [("Gap", "bad", "diamond")] * bool(gaps) + [("Cut short", "muted", "diamond")] * bool(
+            short
+        )
         self.chart.legend(entries + [(f"Chosen {symbol}", "selected", "line")] * bool(value))
-        self._frame(x, y + error, refit=not events or bool(changed & {"window", "over"}), changed=changed)
+        self._frame(
+            x, y + error, refit=not events or bool(changed & {"window", "over", "log"}), changed=changed
+        )
+        floor = 1.1 * self._figure.y_range.reset_start if self._log else 0.0
+        show("gaps", gap_marks(gaps, floor) if gaps else [])
+        show("cut short", gap_marks(short, floor, "muted") if short else [])
 
     def _update_hints(self, symbol: str) -> None:
         """A sweep only adds marks, so only those are sent."""
@@ -117,7 +145,11 @@ class EntropyChart:
         """Show the model's window. Otherwise leave the view as it is, except to make room for a new mark."""
         model, figure = self._model, self._figure
         places = np.array([mark.place for marks in self._drawn.values() for mark in marks]).reshape(-1, 3)
-        left, right = model.window or _whole(np.concatenate([places[:, 0], places[:, 1], x]), model)
+        known = np.concatenate([places[:, 0], places[:, 1], x])
+        left, right = model.window or _whole(known, model)
+        if self._log and not (model.window and left > 0):
+            known = known[(known > 0) & (known <= right)]
+            left, right = (known.min() / 1.2, known.max() * 1.2) if len(known) else (0.1, 10.0)
         heights = [
             *places[(places[:, 1] >= left) & (places[:, 0] <= right), 2],
             *tops[(x >= left) & (x <= right)],
@@ -125,12 +157,15 @@ class EntropyChart:
         if len(x) and x[0] < right and left < x[-1]:
             heights += list(np.interp([left, right], x, tops))
         top = 1.08 * max(heights, default=0) or 1.0
+        bottom = -0.02 * top
+        if self._log:
+            bottom, top = min((each for each in heights if each > 0), default=0.01) / 2, 1.3 * top
         if refit or (model.window is None and (left, right) != (figure.x_range.start, figure.x_range.end)):
             figure.x_range.update(start=left, end=right, reset_start=left, reset_end=right)
         elif not (changed & {"own", "samples"} and (top > 1.05 * self._top or self._was_empty)):
             return
         self._top, self._was_empty = top, not heights
-        figure.y_range.update(start=-0.02 * top, end=top, reset_start=-0.02 * top, reset_end=top)
+        figure.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
 
     def _note_window(self, event: Any) -> None:
         if 1e-12 * abs(event.x1) < event.x1 - event.x0 < 1e100:
@@ -142,9 +177,14 @@ class EntropyChart:
 
     def _open_step(self, value: float, height: float) -> None:
         x, y = self._figure.x_range, self._figure.y_range
-        reach = _REACH[0] * (x.end - x.start), _REACH[1] * (y.end - y.start)
-        if mark := nearest((mark for kind in KINDS for mark in self._drawn[kind]), value, height, reach):
+        scale = self._scale
+        reach = _REACH[0] * (scale(x.end) - scale(x.start)), _REACH[1] * (scale(y.end) - scale(y.start))
+        shown = (mark for kind in KINDS for mark in self._drawn[kind])
+        if mark := nearest(shown, scale(value), scale(height), reach, scale):
             self._model.show_proof(mark)
+
+    def _scale(self, value: float) -> float:
+        return math.log(max(value, _LOG_ZERO)) if self._log else value
 
 
 def _whole(xs: Any, model: Entropy) -> tuple[float, float]:

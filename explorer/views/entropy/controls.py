@@ -12,7 +12,8 @@ from core.arithmetic.exact import decimal_text, exact
 from core.errors import InputError
 from explorer import parts, typeset
 from explorer.chooser import MapChooser
-from explorer.fields import Field, refused, tied
+from explorer.fields import Field, choice, refused, tied
+from explorer.state import METHOD_NAMES
 from explorer.views.entropy.model import BEST_SECONDS, Entropy
 from explorer.views.entropy.shelf import folder_names
 
@@ -34,6 +35,7 @@ class Controls(pn.viewable.Viewer):
         }
         efforts = {"Quick": "quick", f"Best: {BEST_SECONDS:g} s for each interval": "best"}
         self._effort = pmui.Select(label="Effort", options=efforts, size="small", **parts.WIDE)
+        self._method = choice("Method", METHOD_NAMES, model, "method")
         self._sweep = pmui.Button(size="large", **parts.WIDE)
         self._estimate = pmui.Button(variant="text", size="small", **parts.WIDE)
         self._folders = pmui.Select(label="On the server", size="small", **parts.WIDE)
@@ -55,6 +57,7 @@ class Controls(pn.viewable.Viewer):
             self._over,
             pn.Row(*self._fields.values(), styles={"gap": "0.5rem"}, **parts.WIDE),
             tied(self._effort, model, "effort"),
+            self._method,
             self._sweep,
             self._estimate,
             parts.rule(),
@@ -145,6 +148,7 @@ class Controls(pn.viewable.Viewer):
         for widget in (
             self._over,
             self._effort,
+            self._method,
             self._upload,
             *(field.widget for field in self._fields.values()),
         ):

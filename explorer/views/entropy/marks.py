@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,6 +51,11 @@ class Mark:
         )
 
     @property
+    def is_windows_dot(self) -> bool:
+        """Whether it is a single value's bound, by windows."""
+        return self.row.method == "windows" and not self.row.interval.width
+
+    @property
     def where(self) -> str:
         interval = self.row.interval
         return f"in [{', '.join(interval.texts)}]" if interval.width else f"= {interval}"
@@ -58,7 +63,9 @@ class Mark:
     @property
     def statement(self) -> str:
         bound = self.row.entropy_lower_bound
-        return f"h ≥ {bound:f}" if bound else "a gap: nothing proved"
+        if bound:
+            return f"h ≥ {bound:f}" + ", by windows" * (self.row.method == "windows")
+        return "cut short, and tried again on resuming" if self.row.provisional else "a gap: nothing proved"
 
 
 @functools.cache
@@ -70,7 +77,8 @@ def shipped() -> dict[str, tuple[Mark, ...]]:
     return {
         "paper": tuple(Mark("paper", Bound(row.epsilon, row.stated), row.request) for row in paper.table()),
         "stored": tuple(
-            Mark("stored", Bound(row.epsilon, row.entropy_lower_bound), row.request) for row in records()
+            Mark("stored", Bound(row.epsilon, row.entropy_lower_bound, method=row.method), row.request)
+            for row in records()
         ),
     }
 
@@ -86,11 +94,20 @@ def best_on(marks: Iterable[Mark], value: Interval) -> Mark | None:
     return max(holding, key=lambda mark: mark.row.entropy_lower_bound, default=None)
 
 
-def nearest(marks: Iterable[Mark], x: float, y: float, reach: tuple[float, float]) -> Mark | None:
-    """The mark closest to a point, if any is within reach. Where two nearly coincide, the one on top."""
+def nearest(
+    marks: Iterable[Mark],
+    x: float,
+    y: float,
+    reach: tuple[float, float],
+    scale: Callable[[float], float] = float,
+) -> Mark | None:
+    """The mark closest to a point, if any is within reach. Where two nearly coincide, the one on top.
+
+    The point and the reach are in the units that `scale` gives, such as logarithms.
+    """
 
     def distance(mark: Mark) -> float:
-        low, high, height = mark.place
+        low, high, height = map(scale, mark.place)
         return (max(low - x, 0, x - high) / reach[0]) ** 2 + ((y - height) / reach[1]) ** 2
 
     handicap = {kind: 0.05 * below for below, kind in enumerate(reversed(KINDS))}

@@ -18,7 +18,7 @@ from core.events import Monitor, Step
 from core.files import read_bytes
 from core.jobs.queue import Ticket, Work
 from core.limits import MAX_CERTIFICATE_BYTES
-from core.request import Request
+from core.request import METHODS, Request
 from core.sweeps.bound import to_csv
 from core.sweeps.family import same_family
 from core.sweeps.intervals import tile
@@ -37,6 +37,8 @@ class Entropy(param.Parameterized):
     high = param.String(_STANDARD_RANGE["high"])
     step = param.String(_STANDARD_RANGE["step"])
     effort: Any = param.Selector(objects=["quick", "best"])
+    method: Any = param.Selector(objects=[None, *METHODS])
+    log = param.Boolean(False, doc="Whether both axes are logarithmic.")
     folder = param.String(doc="The server's folder that is open, if one is.")
     window = param.Parameter(None, doc="The ends of the axis, or None to show everything.")
 
@@ -62,7 +64,7 @@ class Entropy(param.Parameterized):
                 visitor.notify(f"The map has no parameter {self.over[:40]!r}; the default is shown.")
             self.over = next(iter(self.family.parameters), "")
         given = visitor.link.fields()
-        visitor.link.keep(self, "effort", "folder", prefix="entropy")
+        visitor.link.keep(self, "effort", "method", "log", "folder", prefix="entropy")
         for name, text in self._usual_range().items():
             visitor.link.keep_as(self, name, f"entropy.{name}", lambda text: decimal_text(exact(text)))
             if f"entropy.{name}" not in given:
@@ -77,7 +79,7 @@ class Entropy(param.Parameterized):
 
     @property
     def is_standard(self) -> bool:
-        return self.family.builtin == "standard"
+        return self.family.offers.published == "standard"
 
     def marks(self) -> dict[str, Sequence[Mark]]:
         stored = shipped() if self.is_standard else {}
@@ -107,16 +109,17 @@ class Entropy(param.Parameterized):
                 raise InputError(f"the dashboard sweeps at most {MOST_INTERVALS:,} intervals; {cure}")
             intervals = tile(span, self.step)
             first = self.family.with_parameters({self.over: intervals[0]})
+            seconds = BEST_SECONDS if self.effort == "best" else None
+            request = Request(first, self.effort, time_limit=seconds, method=self.method)
         except InputError as error:
             self.visitor.notify(explain(error))
             return
-        request = Request(first, self.effort, time_limit=BEST_SECONDS if self.effort == "best" else None)
         path = shelf.folder_for(host.sweeps, first, self.over, span)
         if path != self.path:
             self.path = path
             self.param.update(own={}, fraction=0.0, window=_around(span))
         self.param.update(state="running", folder="", activity="")
-        job = partial(work.sweep, host, path, request, self.over, intervals)
+        job = partial(work.sweep, host.sweeps, path, request, self.over, intervals)
         self._run(("sweep", path, request), job, self._swept)
 
     def stop(self) -> None:
@@ -128,8 +131,8 @@ class Entropy(param.Parameterized):
         self._open(lambda *_: shelf.open_folder(root, name), name, window)
 
     def open_upload(self, files: Sequence[tuple[str, bytes]]) -> None:
-        shown = self.visitor.map
-        self._open(lambda _, cancel: shelf.open_upload(files, shown, Monitor(cancel=cancel)), "", None)
+        shown, host = self.visitor.map, self.visitor.host
+        self._open(lambda _, cancel: shelf.open_upload(files, shown, host, Monitor(cancel=cancel)), "", None)
 
     def estimate(self) -> None:
         """Estimate across the range, or stop doing so."""
@@ -225,7 +228,8 @@ class Entropy(param.Parameterized):
             whole = own and _around(Interval(min(own).low, max(each.high for each in own)))
             self.param.update(own=own, state="opened", folder=folder, window=window or whole or None, place=0)
             if opened.skipped:
-                self.visitor.notify(f"Files left out, as they are no certificates: {opened.skipped:,}.")
+                why = "they are no certificates, or pass this server's limits"
+                self.visitor.notify(f"Files left out, as {why}: {opened.skipped:,}.")
 
         self.path = None
         self.param.update(state="opening", activity="")

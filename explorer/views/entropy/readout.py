@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from explorer import parts, typeset
+from explorer.downloads import Downloads
 from explorer.fields import download_button
 from explorer.views.entropy.marks import ESTIMATE, KINDS, Mark, best_on
 from explorer.views.entropy.model import Entropy
@@ -27,7 +29,7 @@ _ADVICE = (
 )
 _STANDARD = (
     "Below the KAM threshold, invariant circles confine the chaos to thin layers, and proofs need far "
-    "smaller boxes. The paper is by Frongillo and Treviño."
+    "smaller boxes, and then windows, which the log scale shows best. The paper is by Frongillo and Treviño."
 )
 _NOTHING_STORED = "No bounds are stored for this map. Sweep a range to prove some."
 _NO_PARAMETER = "This map has no parameter to sweep. Give it one in Explore."
@@ -45,13 +47,26 @@ class Readout(pn.viewable.Viewer):
         )
         self._open.on_click(lambda _: model.show_proof(self._best) if self._best else None)
         self._download = download_button("CSV", model.csv, variant="outlined")
-        self._layout = parts.side(self._summary, self._open, self._download, self._advice, width=19)
+        self._figures = Downloads(lambda: (self._folder, {}), without=(".gif", ".tex"))
+        self._figures.name_files("sweep")
+        self._layout = parts.side(
+            self._summary, self._open, self._download, self._figures, self._advice, width=19
+        )
         self._follow()
         model.param.watch(self._follow, ["own", "samples", "over", "state", "fraction", "place", "activity"])
         model.visitor.param.watch(self._follow, "map", precedence=1)
 
     def __panel__(self) -> pn.Column:
         return self._layout
+
+    @property
+    def _folder(self) -> Path | None:
+        model = self._model
+        return (
+            model.visitor.host.sweeps / model.folder
+            if model.folder and model.state == "opened"
+            else model.path
+        )
 
     def _follow(self, *_: Any) -> None:
         model = self._model
@@ -66,6 +81,7 @@ class Readout(pn.viewable.Viewer):
             ("Sweep as CSV", "bounds.csv") if model.own else ("Stored bounds as CSV", "stored_bounds.csv")
         )
         self._download.param.update(label=label, filename=name, visible=bool(model.own) or model.is_standard)
+        self._figures.layout.visible = bool(model.own and self._folder) and model.state != "running"
         if model.is_standard:
             advice = [_ADVICE, _STANDARD]
         else:
@@ -82,10 +98,9 @@ class Readout(pn.viewable.Viewer):
         if model.state not in ("opening", "refused"):
             bounds = [mark.row.entropy_lower_bound for mark in model.own.values()]
             proved = [bound for bound in bounds if bound]
-            rows: dict[str, object] = {
-                "Intervals": len(proved),
-                "Gaps": len(bounds) - len(proved),
-            }
+            short = sum(mark.row.provisional for mark in model.own.values())
+            rows: dict[str, object] = {"Intervals": len(proved), "Gaps": len(bounds) - len(proved) - short}
+            rows |= {"Cut short": short} if short else {}
             text += parts.facts(rows | ({"Least bound": f"{min(proved):f}"} if proved else {}))
         note, style = model.activity, "muted"
         if model.place:
@@ -94,6 +109,8 @@ class Readout(pn.viewable.Viewer):
             style = "bad"
         elif model.state == "opened":
             note = "These bounds are as their files state them. Click a step to verify it."
+        elif model.state == "stopped" and any(mark.row.provisional for mark in model.own.values()):
+            note = "Memory or time ran out on some intervals. They are no gaps: Resume tries them again."
         elif model.state != "running" and model.path and model.own:
             note = f"Saved on the server as {model.path.name}"
         text += f'<p class="small {style} spaced">{parts.plain(note)}</p>'

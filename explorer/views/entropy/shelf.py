@@ -11,14 +11,14 @@ from decimal import Decimal
 from pathlib import Path
 
 from core.arithmetic.exact import Interval
-from core.certificate import Certificate
 from core.errors import InputError
 from core.events import Monitor
 from core.maps.definition import Map
-from core.sweeps.bound import Bound
-from core.sweeps.family import same_family
+from core.sweeps.bound import Bound, details_in
+from core.sweeps.family import is_member, same_family
 from core.sweeps.folder import JOURNAL, Folder
 from core.sweeps.table import read_table
+from explorer.host import Host
 from explorer.state import name_of
 from explorer.views.entropy.marks import Mark
 
@@ -61,26 +61,24 @@ def open_folder(root: Path, name: str) -> Opened:
     return Opened(folder.map, folder.parameter, marks, len(folder.unreadable))
 
 
-def open_upload(files: Sequence[tuple[str, bytes]], shown: Map, monitor: Monitor) -> Opened:
+def open_upload(files: Sequence[tuple[str, bytes]], shown: Map, host: Host, monitor: Monitor) -> Opened:
     """From the certificates among the files; failing those, from a table, taken to be of the map on show."""
     found, skipped = [], 0
     for name, data in files:
         monitor.check()
         if name.lower().endswith((".json", ".json.gz")):
             try:
-                read = Certificate.from_bytes(data)
+                read = host.read_certificate(data)
             except InputError:
                 skipped += 1
                 continue
-            found.append(
-                (name, data, read.map, read.entropy_lower_bound, (read.depth, read.enclosure, read.boxes))
-            )
+            found.append((name, data, read.map, read.entropy_lower_bound, details_in(read)))
     if not found:
         return _from_table(files, shown)
     maps = [map for _, _, map, _, _ in found]
     parameter = _varying(maps)
     marks = (
-        Mark("opened", Bound(map.parameters[parameter], Decimal(claim), Path(name), *size), upload=data)
+        Mark("opened", Bound(map.parameters[parameter], Decimal(claim), Path(name), **size), upload=data)
         for name, data, map, claim, size in found
     )
     return Opened(maps[0], parameter, tuple(marks), skipped)
@@ -89,7 +87,7 @@ def open_upload(files: Sequence[tuple[str, bytes]], shown: Map, monitor: Monitor
 def _varying(maps: Sequence[Map]) -> str:
     values = maps[0].parameters
     for name in sorted(values, key=lambda name: not values[name].width):
-        if all(same_family(maps[0], map, name) for map in maps):
+        if all(same_family(maps[0], map, name) or is_member(maps[0], map, name) for map in maps):
             return name
     raise InputError("these certificates are not of one map with one varying parameter; upload one sweep")
 

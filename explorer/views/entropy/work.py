@@ -15,7 +15,6 @@ from core.request import Request
 from core.sweeps.campaign import Campaign
 from core.sweeps.folder import Folder
 from core.sweeps.outcome import Outcome
-from explorer.host import Host
 from explorer.views.entropy.marks import Mark, Sample
 
 OnStep = Callable[[Step], None]
@@ -26,7 +25,7 @@ _COARSE_TO_FINE = (0, 8, 4, 2, 6, 1, 3, 5, 7)
 
 
 def sweep(
-    host: Host,
+    root: Path,
     path: Path,
     request: Request,
     parameter: str,
@@ -34,7 +33,7 @@ def sweep(
     on_step: OnStep,
     cancel: threading.Event,
 ) -> bool:
-    """Returns whether it finished. The result of each "sweep" step is (new marks, fraction done)."""
+    """Returns whether nothing is left to try. Each "sweep" step's result is (new marks, fraction done)."""
     from core.search.prove import run
 
     def report(marks: Sequence[Mark]) -> None:
@@ -54,7 +53,7 @@ def sweep(
                     raise InputError("the server's disk is nearly full; free some of it, then resume")
                 interval = campaign.pending.popleft()
                 wanted = campaign.request_for(interval)
-                outcome = Outcome.of(run(host.within_budget(wanted), compiling, cancel))
+                outcome = Outcome.of(run(wanted, compiling, cancel))
                 if cancel.is_set():  # a search cut short is not this interval's result
                     return False
                 row = campaign.settle(interval, outcome)
@@ -64,9 +63,9 @@ def sweep(
                     report([Mark("opened", row)])
                 else:  # a quick search is sure to find the same proof again, and sooner than it is checked
                     report([Mark("proved", row, wanted if wanted.effort == "quick" else None)])
+            return not any(row.provisional for row in campaign.state().bounds)
     except InputError as error:
-        raise InputError(str(error).replace(str(host.sweeps), host.sweeps.name)) from None
-    return True
+        raise InputError(str(error).replace(str(root), root.name)) from None
 
 
 def estimates(

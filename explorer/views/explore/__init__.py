@@ -8,22 +8,21 @@ import panel_material_ui as pmui
 from explorer import parts
 from explorer.chooser import MapChooser
 from explorer.fields import tied
-from explorer.state import Visitor
-from explorer.views.explore.display import LAYERS, Display
+from explorer.state import Visitor, is_planar
+from explorer.views.explore.display import LAYERS, LAYERS_WITHOUT_BOXES, Display
 from explorer.views.explore.editor import MapEditor
-from explorer.views.explore.inspector import Inspector
 from explorer.views.explore.options import Options
 from explorer.views.explore.picture import Picture
 from explorer.views.explore.presets import preset_menu
+from explorer.views.explore.projection import projection_picker
 from explorer.views.explore.prover import Prover
 from explorer.views.explore.results import Results
 
 
 def build(visitor: Visitor) -> pn.Row:
     display = Display(visitor)
-    chooser, options = MapChooser(visitor), Options(visitor)
+    chooser, options, editor = MapChooser(visitor), Options(visitor), MapEditor(visitor)
     picture = Picture(visitor, display)
-    inspector = Inspector(visitor, picture)
     prover = Prover(visitor, display, picture)
 
     button = pmui.Button(size="large", css_classes=["unfolded"], **parts.WIDE)
@@ -35,7 +34,7 @@ def build(visitor: Visitor) -> pn.Row:
         button.param.update(label=label, icon=icon, variant="outlined" if prover.busy else "contained")
 
     def start() -> None:
-        if chooser.commit() & options.commit():
+        if chooser.commit() & editor.commit() & options.commit():
             prover.prove()
 
     button.on_click(lambda _: prover.stop() if prover.busy else start())
@@ -54,17 +53,24 @@ def build(visitor: Visitor) -> pn.Row:
         label="Centre on the fixed point", size="small", margin=(0, 6), sx={"fontSize": "0.9rem"}
     )
 
-    def offer_centring(*_: object) -> None:
-        centred.visible = any(visitor.map.periodic)
+    tree = picture.boxes.tree
 
-    visitor.param.watch(offer_centring, "map")
-    offer_centring()
+    def offer_layers(*_: object) -> None:
+        planar = is_planar(visitor.map)
+        centred.visible = planar and any(visitor.map.periodic)
+        layers.disabled_options = (
+            [] if planar else [name for name in LAYERS if name not in LAYERS_WITHOUT_BOXES]
+        )
+        tree.switch.visible = planar
+
+    visitor.param.watch(offer_layers, "map")
+    offer_layers()
 
     controls = parts.side(
         chooser,
         button,
         options,
-        MapEditor(visitor),
+        editor,
         parts.rule(),
         parts.heading("Layers"),
         tied(layers, display, "layers"),
@@ -72,11 +78,11 @@ def build(visitor: Visitor) -> pn.Row:
         preset_menu(visitor),
         folded="Map, options and layers",
     )
-    results = parts.side(Results(visitor, prover, picture, inspector), width=21)
+    results = parts.side(Results(visitor, prover, picture), width=21)
     if display.prove and visitor.proof is None:
         prover.prove(display.round)
-    tree = picture.boxes.tree
-    bar = parts.bar(tree.switch, tree.slider, picture.boxes.transport)
+    replays = picture.boxes.transport, picture.windows.transport
+    bar = parts.bar(projection_picker(visitor, display), tree.switch, tree.slider, *replays)
     return parts.workspace(
-        controls, parts.card(picture.plot, bar, styles={"min-width": "24rem", "gap": "0.2rem"}), results
+        controls, parts.card(picture.layout, bar, styles={"min-width": "24rem", "gap": "0.2rem"}), results
     )

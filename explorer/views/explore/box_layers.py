@@ -69,15 +69,14 @@ class BoxLayers:
         """Show the visitor's proof, if it is by boxes. With `replay`, play the real rounds of its growth."""
         proof = self._visitor.proof
         self._replay_next = replay
-        if proof is None or not proof.has_index_pair:
-            self._visitor.drop(self._jobs.pop("tree", None))
-            self._show(None, None, None)
+        if proof is None or proof.method != "boxes" or not proof.has_index_pair:
+            self.hide()
         else:
             self._when_built(Growth.of(proof), proof, None)
 
-    def replay(self) -> None:
-        self._display.round = None
-        self.show_proof(replay=True)
+    def hide(self) -> None:
+        self._visitor.drop(self._jobs.pop("tree", None))
+        self._show(None, None, None)
 
     def _when_built(self, growth: Growth, proof: Proof | None, since: int | None) -> None:
         def built(result: Growth | None) -> None:

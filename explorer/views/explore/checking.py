@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.certificate import Certificate
+from core.certificates import AnyCertificate, Certificate
 from core.errors import InputError, NothingProved
 from core.events import Monitor, Step
-from core.maps.definition import Map
 from core.proof.result import Proof
+from explorer.host import Host
 
 if TYPE_CHECKING:
     from core.boxes.grid import Keys
@@ -25,45 +25,46 @@ class Checked:
     """The checker's verdict. An accepted file has a `proof` to show, if the prover can rebuild one."""
 
     verdict: Verdict
-    map: Map
-    depth: int
+    certificate: AnyCertificate
     file: str | None = None  # None for a proof made on this page
     boxes: Keys | None = None
     proof: Proof | None = None
 
 
-def _judge(certificate: Certificate, monitor: Monitor) -> Checked:
+def _judge(certificate: AnyCertificate, memory: int | None, monitor: Monitor) -> Verdict:
     from core.checker import verify
 
     def report(step: str, fraction: float) -> None:
         monitor.check()
         monitor.emit("checking", step, f"The independent checker is at the step: {step}.", result=fraction)
 
-    return Checked(verify(certificate, on_progress=report), certificate.map, certificate.depth)
+    return verify(certificate, on_progress=report, max_memory=memory)
 
 
 def check_proof(proof: Proof, on_step: Callable[[Step], None], cancel: threading.Event) -> Checked:
-    return _judge(proof.certificate, Monitor(on_step, cancel))
+    return Checked(_judge(proof.certificate, None, Monitor(on_step, cancel)), proof.certificate)
 
 
 def check_file(
-    name: str, data: bytes, budget: int, on_step: Callable[[Step], None], cancel: threading.Event
+    name: str, data: bytes, host: Host, on_step: Callable[[Step], None], cancel: threading.Event
 ) -> Checked:
-    """Raises InputError if the data are no certificate, or one with more boxes than the budget."""
+    """Raises InputError if the data are no certificate, or one past the server's limits."""
     from core.boxes.grid import from_runs
 
+    monitor = Monitor(on_step, cancel)
     try:
-        certificate = Certificate.from_bytes(data)
-        if certificate.boxes > budget:
-            raise InputError(
-                f"its {certificate.boxes:,} boxes pass this server's {budget:,}; run horseshoe verify"
-            )
+        certificate = host.read_certificate(data)
+        verdict = _judge(certificate, host.memory, monitor)
     except InputError as error:
         raise InputError(f"cannot open {name[:80]}: {error}") from None
-    monitor = Monitor(on_step, cancel)
-    checked, boxes = _judge(certificate, monitor), from_runs(certificate.runs)
-    proof = _rebuilt(certificate, boxes, monitor.silent()) if checked.verdict.accepted else None
-    return replace(checked, file=name, boxes=boxes, proof=proof)
+    if isinstance(certificate, Certificate):
+        boxes = from_runs(certificate.runs)
+        proof = _rebuilt(certificate, boxes, monitor.silent()) if verdict else None
+        return Checked(verdict, certificate, name, boxes, proof)
+    from core.windows.covering import Covering
+
+    proof = Proof.from_covering(Covering.accepted(certificate, verdict)) if verdict else None
+    return Checked(verdict, certificate, name, proof=proof)
 
 
 def _rebuilt(certificate: Certificate, boxes: Keys, monitor: Monitor) -> Proof | None:
@@ -75,8 +76,8 @@ def _rebuilt(certificate: Certificate, boxes: Keys, monitor: Monitor) -> Proof |
     from core.skeleton.skeleton import Skeleton
 
     enclosure = Enclosure(Grid(certificate.map, certificate.depth), certificate.enclosure)
-    isolated = as_given(enclosure, boxes)
     try:
+        isolated = as_given(enclosure, boxes)
         return conclude(Skeleton("not recorded", boxes[:0], np.empty((0, 2))), isolated, monitor)
     except NothingProved:
         return None

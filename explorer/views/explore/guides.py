@@ -27,7 +27,7 @@ def _joined(arrays: list[Floats]) -> Floats:
 def _saddles(map: Map) -> tuple[Any, ...]:
     from core.skeleton.manifolds import saddles
 
-    return saddles(map)[: 1 if map.builtin == "standard" else _SADDLES]
+    return saddles(map)[: 1 if map.offers.known_orbits else _SADDLES]
 
 
 def _fixed(map: Map, monitor: Monitor) -> Guide:
@@ -51,7 +51,7 @@ def _homoclinic(map: Map, monitor: Monitor) -> Guide:
     from core.skeleton.loops import homoclinic_loops
     from core.skeleton.shooting import shoot
 
-    if map.builtin == "standard":
+    if map.offers.known_orbits:
         return {"homoclinic": _joined(homoclinic_orbits(map))}
     fixed = (shoot(float_map(map), np.array([saddle.point])) for saddle in _saddles(map))
     loops = [loop for orbit in fixed if orbit for loop in homoclinic_loops(map, orbit, monitor)[:2]]

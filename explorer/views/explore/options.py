@@ -11,8 +11,8 @@ import panel_material_ui as pmui
 from core.errors import InputError
 from core.request import BEST_SECONDS, ENCLOSURES, SKELETONS, WEIGHTS
 from explorer import parts
-from explorer.fields import Field, refused, tied
-from explorer.state import OPTIONS, Visitor
+from explorer.fields import Field, choice, refused
+from explorer.state import METHOD_NAMES, OPTIONS, Visitor, is_planar
 
 _SKELETONS = {
     "homoclinic": "Homoclinic orbits",
@@ -31,6 +31,7 @@ _NUMBERS = {
     "action_constant": "Action constant K",
     "max_boxes": "Box budget",
 }
+_FOR_BOXES = ("skeleton", "depth", "enclosure", "max_boxes")
 # The options that have a meaning only when another has one of some values.
 _ONLY_FOR = {
     "max_period": ("skeleton", ("periodic", "orbits")),
@@ -52,14 +53,14 @@ class Options(pn.viewable.Viewer):
         self._fields["max_boxes"].widget.placeholder = f"up to {visitor.host.max_boxes:,}"
         choices: dict[str, dict[str, Any]] = {
             "effort": {"Quick": "quick", f"Best: search for {BEST_SECONDS:g} s": "best"},
+            "method": METHOD_NAMES,
             "skeleton": {"Automatic": None} | {_SKELETONS.get(name, name): name for name in SKELETONS},
             "enclosure": {"Automatic": None} | {name.capitalize(): name for name in ENCLOSURES},
             "weights": {"Automatic": None} | {name.capitalize(): name for name in WEIGHTS},
         }
         self._widgets: dict[str, Any] = {name: field.widget for name, field in self._fields.items()}
         for name, options in choices.items():
-            select = pmui.Select(label=name.capitalize(), options=options, size="small", **parts.WIDE)
-            self._widgets[name] = tied(select, visitor, name)
+            self._widgets[name] = choice(name.capitalize(), options, visitor, name)
         reset = pmui.Button(label="Make all automatic", variant="text", size="small", **parts.WIDE)
         reset.on_click(self._reset)
         self._fold: Any = parts.fold("Options", *(self._widgets[name] for name in OPTIONS), reset)
@@ -104,8 +105,20 @@ class Options(pn.viewable.Viewer):
             if changed == {other} and not meaningful:
                 setattr(visitor, name, None)
             self._widgets[name].visible = meaningful or getattr(visitor, name) is not None
+        for name in _FOR_BOXES:
+            if changed == {"method"} and visitor.method == "windows":
+                setattr(visitor, name, None)
+            suits = is_planar(visitor.map) and visitor.method != "windows"
+            self._widgets[name].visible = suits or getattr(visitor, name) is not None
+        self._widgets["method"].disabled_options = (
+            []
+            if is_planar(visitor.map)
+            else [label for label, name in METHOD_NAMES.items() if name in ("boxes", "both")]
+        )
         self._widgets["skeleton"].disabled_options = [
-            name for name, standard in SKELETONS.items() if standard and visitor.map.builtin != "standard"
+            _SKELETONS[name]
+            for name, standard in SKELETONS.items()
+            if standard and not visitor.map.offers.known_orbits
         ]
         chosen = sum(getattr(visitor, name) != visitor.param[name].default for name in OPTIONS)
         self._fold[0].label = f"Options ({chosen} chosen)" if chosen else "Options"

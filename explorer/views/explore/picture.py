@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from core.jobs.queue import Ticket
+from core.maps.geometry import Floats
+from explorer import parts
+from explorer.figures.cobweb import Cobweb
 from explorer.figures.viewport import Bounds
 from explorer.plot.phase import PhasePlot
-from explorer.state import Visitor
-from explorer.views.explore import guides
+from explorer.state import Visitor, is_planar
+from explorer.views.explore import guides, wording
 from explorer.views.explore.box_layers import BoxLayers
 from explorer.views.explore.display import Display
+from explorer.views.explore.window_layers import WindowLayers
+
+if TYPE_CHECKING:
+    from explorer.views.explore.space import Space
 
 # Each guide's layers: role, label, marker and size. With no marker it is a curve.
 _GUIDES = (
@@ -28,42 +35,96 @@ _GUIDES = (
 class Picture:
     def __init__(self, visitor: Visitor, display: Display) -> None:
         self.visitor, self.display = visitor, display
-        self.plot = PhasePlot(visitor, visitor.map)
+        self.plot = PhasePlot(visitor, visitor.setting, axes=display.axes_of(visitor.setting))
+        self.windows = WindowLayers(visitor, display, self.plot)
+        self._space: Space | None = None
+        self._title = parts.markup(disable_math=True, visible=False)
+        self.layout = parts.abreast(
+            parts.upright(self._title, self.plot, styles={"flex": "1 1 0", "gap": "0.3rem"})
+        )
         self.boxes = BoxLayers(visitor, display, self.plot)
         self._guides: dict[str, guides.Guide] = {}
         self._guides_job: Ticket | None = None
         self._reporting = False
-        visitor.param.watch(self._new_map, "map")
+        self._orbit: Floats | None = None
+        self._asked = visitor.map  # the map that the present view was framed for
+        visitor.param.watch(self._new_map, "setting")
+        display.param.watch(self._new_axes, "axes")
         visitor.param.watch(lambda _: self.show_proof(), "proof")
         display.param.watch(self._new_layers, "layers")
         display.param.watch(lambda _: self._frame(reset=True), "centred")
         display.param.watch(lambda _: None if self._reporting else self._frame(), "window")
         self.plot.on_move(self._moved)
         self._frame()
+        self._show_space()
         visitor.later(0, self._new_layers)  # its job would hold up the page that is being built
         visitor.later(0, lambda: self.show_proof() if visitor.proof else None)
 
     def show_proof(self, replay: bool = False) -> None:
         """Show the visitor's proof, in place of whatever a search was showing."""
         self.boxes.show_proof(replay)
+        self.windows.show_proof(replay)
+
+    def replay(self) -> None:
+        self.display.round = None
+        self.show_proof(replay=True)
+
+    def show_orbit(self, points: Floats | None) -> None:
+        """A periodic orbit of the map, in its coordinates. For a flow it is drawn on the attractor too."""
+        self._orbit, plot = points, self.plot
+        plot.remove("cycle")
+        if points is not None and points.shape[1] == 1:
+            plot.show("cycle", Cobweb(role="image", label="Periodic orbit", points=tuple(points[:, 0])))
+        elif points is not None:
+            shown = points[:, [plot.map.axes.index(axis) for axis in plot.axes]]
+            plot.points("cycle", shown, "cycle", "Periodic orbit", size=13, marker="diamond")
+        if self._space:
+            self._space.show_orbit(points)
+
+    def _show_space(self) -> None:
+        map = self.visitor.setting
+        self._title.visible = is_flow = map.kind == "flow"
+        if is_flow:
+            from explorer.views.explore.space import Space  # only a flow needs the integrator
+
+            self._title.object = wording.return_map(map)
+            if self._space is None:
+                self._space = Space(self.visitor, self.display)
+                self.layout.insert(0, self._space.layout)
+        if self._space:
+            self._space.show(map if is_flow else None)
+
+    def _new_axes(self, _: Any) -> None:
+        self.plot.set_map(self.plot.map, keep_view=True, axes=self.display.axes_of(self.plot.map))
+        self.show_orbit(self._orbit)
+        self._frame(reset=True)
 
     def _new_map(self, event: Any) -> None:
-        self.plot.set_map(event.new, keep_view=True)
+        old, new, asked = event.old, event.new, self.visitor.map
+        merely_chosen, self._asked = asked is self._asked, asked  # a link's view is then still wanted
+        self.plot.set_map(new, keep_view=True, axes=self.display.axes_of(new))
         self._guides = {}
+        self.visitor.drop(self._guides_job)
         self.show_proof()
-        if (event.old.x, event.old.y, event.old.domain) != (event.new.x, event.new.y, event.new.domain):
+        if (old.formulas, old.domain, old.axes) != (new.formulas, new.domain, new.axes):
             self._draw_guides()  # at a new parameter the old curves stay until the new ones come
-            self._frame(reset=True)
+            if not merely_chosen:
+                self.display.param.update(axes="", turn=None, tilt=None)
+            self._frame(reset=not merely_chosen)
+        self._show_space()
         self._new_layers()
 
     def _new_layers(self, event: Any = None) -> None:
         self.plot.show_portrait("orbits" in self.display.layers)
         if event is not None:
             self._draw_guides()
+        map = self.visitor.setting
+        if not (is_planar(map) and map.domain_given):
+            return
         wanted = ("fixed", *(name for name in self.display.layers if name in guides.GUIDES))
         if missing := tuple(name for name in wanted if name not in self._guides):
             self.visitor.drop(self._guides_job)
-            work, key = partial(guides.find, missing, self.visitor.map), ("guides", missing, self.visitor.map)
+            work, key = partial(guides.find, missing, map), ("guides", missing, map)
             self._guides_job = self.visitor.run(key, work, self._found_guides, brief=True)
 
     def _found_guides(self, found: dict[str, guides.Guide] | None) -> None:

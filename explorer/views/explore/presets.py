@@ -37,6 +37,10 @@ PRESETS: dict[str, tuple[Map | Request, dict[str, str]]] = {
     ),
     "Hénon: a full horseshoe": (Request(Map.henon("6", "0.3")), {}),
     "Hénon: the strange attractor": (Request(Map.henon()), {"layers": "orbits,set,exit"}),
+    "Windows at ε = 0.1, where boxes cannot go": (
+        Request(Map.standard("0.1"), method="windows"),
+        {"centred": "1"},
+    ),
 }
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import param
 
+from core.certificates import Certificate
 from core.errors import InputError
 from core.events import Step
 from core.jobs.queue import Ticket
@@ -23,6 +24,7 @@ from explorer.views.explore.picture import Picture
 
 _GLIMPSE_SECONDS = 0.5  # a growth that ends sooner would only flicker
 _WATCHED_SECONDS = 2.0  # a growth seen live for this long is not played again
+_PROPOSALS = ("hub", "loop", "split")  # the lines of the search for windows that carry a graph
 _BOXES_PER_SECOND = 5e6  # of building trees, so that a large set leaves the processor to its proof
 
 
@@ -61,6 +63,7 @@ class Prover(param.Parameterized):
         self._watched: set[int] = set()  # the sizes of the sets that were seen growing
         self._started: float | None = None
         self._publishing = False
+        visitor.param.watch(lambda _: display.param.update(edge=None, cycle=0), "map")
         visitor.param.watch(lambda *_: None if self._publishing else self._reset(), ["map", "proof"])
         visitor.param.watch(lambda *_: setattr(display, "prove", False), list(OPTIONS))
         visitor.param.watch(lambda _: self.prove(), "prove_requested")
@@ -104,6 +107,8 @@ class Prover(param.Parameterized):
 
     def _progress(self, ticket: Ticket, steps: list[Step]) -> None:
         for step in steps:
+            if step.stage == "setting":
+                self._visitor.settle_on(step.result)
             self._follow_growth(step)
         best, bests = ticket.best, self.bests
         if best is not None and not ticket.finished and best is not self._visitor.proof:
@@ -114,12 +119,26 @@ class Prover(param.Parameterized):
                 bests = [*bests, (proof.seconds, proof.entropy_lower_bound)]
         if self._live and not ticket.finished:
             self._live.draw(self._picture.boxes)
+        if not ticket.finished:
+            self._follow_windows(steps)
         if steps:
             self._started = time.monotonic() - steps[-1].seconds
         latest = steps[-1] if steps else self.step
         running = self._started is not None and not (latest and latest.stage == "compiling")
         seconds = time.monotonic() - (self._started or 0) if running else 0.0
         self.param.update(place=ticket.place, step=latest, seconds=seconds, bests=bests)
+
+    def _follow_windows(self, steps: list[Step]) -> None:
+        """The latest proposal stands in for the best proof, until the checker has judged it."""
+        for step in reversed(steps):
+            if step.stage == "windows" and step.line in _PROPOSALS:
+                self._picture.boxes.hide()
+                self._picture.windows.show_unproved(step.result, "Windows, not yet checked")
+                return
+            if step.stage == "best" or (step.stage == "windows" and step.line in ("bound", "failed")):
+                if self._visitor.proof is not None:
+                    self._picture.show_proof()
+                return
 
     def _follow_growth(self, step: Step) -> None:
         if step.stage == "growth" and step.reset:
@@ -138,7 +157,7 @@ class Prover(param.Parameterized):
 
     def _proved(self, proof: Proof | None) -> None:
         was_shown = self._visitor.proof is not None and self.seconds > _WATCHED_SECONDS
-        self._publish(proof if proof and proof.has_index_pair else None)
+        self._publish(proof if proof and (proof.proved or proof.has_index_pair) else None)
         if proof and proof.proved:
             self._end()
             self._picture.show_proof(replay=not was_shown and proof.boxes not in self._watched)
@@ -158,7 +177,7 @@ class Prover(param.Parameterized):
         if event.new is not None:
             (name, data), self._visitor.certificate = event.new, None
             self._reset()
-            self._check(partial(check_file, name, data, self._visitor.host.max_boxes))
+            self._check(partial(check_file, name, data, self._visitor.host))
 
     def _check(self, work: Any) -> None:
         def refused(sentence: str) -> None:
@@ -171,8 +190,12 @@ class Prover(param.Parameterized):
 
     def _judged(self, checked: Checked | None) -> None:
         if checked is not None and checked.file is not None:
-            self._publish(checked.proof, map=checked.map)
+            certificate = checked.certificate
+            self._publish(checked.proof, map=certificate.map)
+            self._visitor.settle_on(certificate.map)
             self._display.window = None
-            if checked.proof is None and checked.boxes is not None:
-                self._picture.boxes.show_set(Growth.at_once(checked.boxes, checked.depth))
+            if checked.proof is None and not isinstance(certificate, Certificate):
+                self._picture.windows.show_unproved(certificate, "Windows, rejected")
+            elif checked.proof is None and isinstance(certificate, Certificate) and checked.boxes is not None:
+                self._picture.boxes.show_set(Growth.at_once(checked.boxes, certificate.depth))
         self._end(checked=checked)

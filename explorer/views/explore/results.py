@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import panel as pn
 import panel_material_ui as pmui
 
+from core.proof.result import Proof
 from explorer import parts
+from explorer.downloads import Downloads
 from explorer.fields import download_button
-from explorer.state import Visitor
+from explorer.state import Visitor, is_planar
 from explorer.views.explore import wording
 from explorer.views.explore.editor import file_stem
 from explorer.views.explore.inspector import Inspector
 from explorer.views.explore.picture import Picture
 from explorer.views.explore.prover import Prover
 
-_GZIP_FROM = 1_000_000  # boxes
+if TYPE_CHECKING:
+    from core.windows.covering import Covering
+    from explorer.views.explore.cycles import Cycles
+    from explorer.views.explore.edges import Edges
+
+_GZIP_BOXES, _GZIP_WINDOWS = 1_000_000, 5000  # from these sizes on, a certificate is compressed
 
 
 class Results(pn.viewable.Viewer):
-    def __init__(self, visitor: Visitor, prover: Prover, picture: Picture, inspector: Inspector) -> None:
+    def __init__(self, visitor: Visitor, prover: Prover, picture: Picture) -> None:
         super().__init__()
-        self._visitor, self._prover, self._inspector = visitor, prover, inspector
+        self._visitor, self._prover, self._picture = visitor, prover, picture
+        inspector = self._inspector = Inspector(
+            visitor, picture, lambda window: self._graph[0].choose(window)
+        )
+        self._covering: Covering | None = None  # the one whose edges and cycles are offered
+        self._graph_slot = parts.stack(visible=False)
+        self._downloads = Downloads(self._figure)
         # Three panes, so that the theorem can be selected and copied while the progress below it changes.
         self._outcome = parts.markup(css_classes=["outcome"], disable_math=True)
         self._progress = parts.markup(css_classes=["progress"], disable_math=True)
@@ -31,7 +45,7 @@ class Results(pn.viewable.Viewer):
         self._verify = pmui.Button(label="Verify", icon="verified", variant="outlined", **parts.WIDE)
         self._verify.on_click(lambda _: prover.check())
         self._replay = pmui.Button(label="Replay", icon="replay", variant="text", size="small", **parts.WIDE)
-        self._replay.on_click(lambda _: picture.boxes.replay())
+        self._replay.on_click(lambda _: picture.replay())
         symbols = pmui.Button(label="Symbols", icon="hub", variant="text", size="small", **parts.WIDE)
         symbols.on_click(lambda _: visitor.open("symbols"))
         self._actions = parts.row(self._download, self._verify)
@@ -39,8 +53,10 @@ class Results(pn.viewable.Viewer):
         self._layout = parts.stack(
             self._outcome,
             self._actions,
+            self._downloads,
             self._progress,
             inspector,
+            self._graph_slot,
             picture.boxes.tree.summary,
             self._details,
             self._more,
@@ -54,9 +70,25 @@ class Results(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
+    @cached_property
+    def _graph(self) -> tuple[Edges, Cycles]:
+        from explorer.views.explore.cycles import Cycles  # these load the checker
+        from explorer.views.explore.edges import Edges
+
+        edges, cycles = Edges(self._visitor, self._picture), Cycles(self._visitor, self._picture)
+        self._graph_slot.objects = [cycles, edges]
+        return edges, cycles
+
+    def _figure(self) -> tuple[Proof | None, dict[str, Any]]:
+        """What is on the screen: the same variables, and the same part of them if the visitor has zoomed."""
+        plot, window = self._picture.plot, self._picture.display.window
+        names = tuple(plot.map.variables[axis] for axis in plot.axes)
+        options: dict[str, Any] = {"variables": names} if len(plot.map.axes) > 2 else {}
+        return self._visitor.proof, options | ({"zoom": window} if window else {})
+
     def _certificate(self) -> bytes:
         proof = self._visitor.proof
-        return proof.certificate.to_bytes(proof.boxes >= _GZIP_FROM) if proof else b""
+        return proof.certificate.to_bytes(_is_large(proof)) if proof else b""
 
     def _follow(self, *_: Any) -> None:
         prover, proof = self._prover, self._visitor.proof
@@ -64,13 +96,16 @@ class Results(pn.viewable.Viewer):
         if prover.checked is not None:
             outcome = wording.verdict(prover.checked)
         elif proof and proved:
-            outcome = wording.theorem(proof.map, f"{proof.entropy_lower_bound:f}", prover.busy == "proving")
+            outcome = wording.theorem(proof, prover.busy == "proving")
         elif prover.failure:
             outcome = wording.nothing_proved(prover.failure)
         else:
-            outcome = "" if prover.busy or proof else wording.WELCOME
+            outcome = "" if prover.busy or proof else wording.welcome(self._visitor.map)
+        by_windows = self._visitor.method == "windows" or not is_planar(self._visitor.map)
         progress = (
-            wording.progress(prover.busy, prover.place, prover.step, prover.seconds) if prover.busy else ""
+            wording.progress(prover.busy, prover.place, prover.step, prover.seconds, by_windows)
+            if prover.busy
+            else ""
         )
         details = wording.improvements(prover.bests) if self._visitor.effort == "best" else ""
         if proof is not None and not prover.busy:
@@ -78,14 +113,23 @@ class Results(pn.viewable.Viewer):
         for pane, text in ((self._outcome, outcome), (self._progress, progress), (self._details, details)):
             pane.param.update(object=text, visible=bool(text) and not (inspecting and pane is self._details))
         self._actions.visible = proved
-        self._more.visible = proved and not prover.busy and not inspecting
+        self._more.visible = self._downloads.layout.visible = proved and not prover.busy and not inspecting
         self._verify.disabled = bool(prover.busy) or prover.checked is not None
+        covering = proof.covering if proof and proof.windows and prover.busy != "proving" else None
+        if covering is not self._covering:
+            self._covering, self._graph_slot.visible = covering, covering is not None
+            for part in self._graph:
+                part.show(covering)
         if proof and proved:
-            self._replay.disabled = not proof.has_index_pair or proof.neighbourhood.rounds < 2
+            self._replay.disabled = not proof.windows and proof.neighbourhood.rounds < 2
             values = "".join(
                 f"-{name}-{'-'.join(dict.fromkeys(value.texts))}"
                 for name, value in proof.map.parameters.items()
             )
-            self._download.filename = (
-                f"{file_stem(proof.map)}{values[:80]}.json{'.gz' * (proof.boxes >= _GZIP_FROM)}"
-            )
+            stem = file_stem(proof.map) + values[:80]
+            self._download.filename = f"{stem}.json{'.gz' * _is_large(proof)}"
+            self._downloads.name_files(stem)
+
+
+def _is_large(proof: Proof) -> bool:
+    return proof.windows >= _GZIP_WINDOWS if proof.windows else proof.boxes >= _GZIP_BOXES

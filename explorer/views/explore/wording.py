@@ -4,26 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
+from core.certificates import Certificate
 from core.events import Step
 from core.maps.definition import Map
 from core.proof.result import Proof
 from explorer.parts import facts, plain, term, waiting
+from explorer.state import is_planar
 from explorer.views.explore.checking import Checked
 
-WELCOME = f"""
-<h2>Is this map chaotic?</h2>
-<p>A picture can only suggest it. <b>Prove</b> settles it, with a lower bound on the topological entropy
-<var>h</var> that holds in spite of rounding. If <var>h</var>&nbsp;&gt;&nbsp;0, the map is chaotic.</p>
-<p>The proof grows a set of boxes {term("S", "set")} round a few orbits, finds the {term("exit set", "exit")}
-through which points leave it, and counts the routes that orbits are forced to take.</p>
-<h2 class="heading spaced">Try</h2>
-<ul class="small tips">
-<li>Click the picture to launch an orbit.</li>
-<li>Scroll to zoom, and drag to pan.</li>
-<li>Change a parameter, and press Prove.</li>
-<li>Drop a certificate on this page to verify it.</li>
-</ul>"""
+if TYPE_CHECKING:
+    from core.checker import Verdict
+
+_BY_BOXES = f"""The proof grows a set of boxes {term("S", "set")} round a few orbits, finds the
+{term("exit set", "exit")} through which points leave it, and counts the routes that orbits are
+forced to take."""
+_BY_WINDOWS = f"""The proof lays small {term("windows", "window")} along orbits, checks that each is stretched
+across the next, and counts the routes that orbits are forced to take."""
 
 _STAGES = (
     "Guess a skeleton of orbits",
@@ -45,11 +43,47 @@ _NEXT = {
     "best": 5,
     "search": 5,
 }
+_WINDOW_STAGES = (
+    "Follow orbits",
+    "Lay windows along them",
+    "Check that each covers the next",
+    "Look for more",
+)
+_NEXT_FOR_WINDOWS = {"orbits": 1, "hub": 1, "loop": 1, "split": 1, "check": 2, "cover": 2, "diamonds": 2}
 _FACTS = {"splitting_angle": "Splitting angle (estimate)", "periodic_orbits": "Periodic orbits"}
 
 
-def theorem(map: Map, bound: str, searching: bool = False, footnote: str = "") -> str:
-    if map.builtin == "standard":
+def welcome(map: Map) -> str:
+    return f"""
+<h2>Is this {map.kind} chaotic?</h2>
+<p>A picture can only suggest it. <b>Prove</b> settles it, with a lower bound on the topological entropy
+<var>h</var> that holds in spite of rounding. If <var>h</var>&nbsp;&gt;&nbsp;0, the {map.kind} is chaotic.</p>
+<p>{_BY_BOXES if is_planar(map) else _BY_WINDOWS}</p>
+<h2 class="heading spaced">Try</h2>
+<ul class="small tips">
+<li>Click the picture to launch an orbit.</li>
+<li>Scroll or pinch to zoom, and drag to pan.</li>
+<li>Change a parameter, and press Prove.</li>
+<li>Drop a certificate on this page to verify it.</li>
+</ul>"""
+
+
+def return_map(map: Map) -> str:
+    """The title of a flow's map."""
+    if map.section:
+        name, way = map.variables[map.section.axis], "rising" if map.section.direction > 0 else "falling"
+        title, where = "Its return map", f"to {name} = {map.section.level}, {way}"
+    elif map.period:
+        title, where = "Its map", f"over a time of {map.period}"
+    else:
+        title, where = "Its return map", "Choosing a section…"
+    return f'<b>{title}</b> <span class="small muted">{plain(where)}</span>'
+
+
+def theorem(result: Proof | Verdict, searching: bool = False, footnote: str = "") -> str:
+    map, per_time = result.map, result.entropy_per_time_lower_bound
+    assert map is not None
+    if map.offers.published == "standard":
         epsilon = map.parameters["epsilon"]
         values = (
             f"every <var>ε</var> in [{', '.join(epsilon.texts)}]"
@@ -61,11 +95,16 @@ def theorem(map: Map, bound: str, searching: bool = False, footnote: str = "") -
         every = ", for all these parameters," * any(value.width > 0 for value in map.parameters.values())
         subject = f"The topological entropy of {plain(map)}{every} is"
     footnote = footnote or (
-        "The search for a better bound goes on." if searching else "So the map is chaotic."
+        "The search for a better bound goes on." if searching else f"So the {map.kind} is chaotic."
     )
+    rates = ""
+    if per_time is not None:
+        step = "period" if map.period else "return"
+        rates = f'<p>per {step}, and at least <b class="per-time">{per_time:f}</b> per unit of time.</p>'
     return (
         f'<div class="theorem" role="status"><p><b>Theorem.</b> {subject}</p>'
-        f'<p class="bound"><var>h</var> ≥ {plain(bound)}</p><p class="small muted">{footnote}</p></div>'
+        f'<p class="bound"><var>h</var> ≥ {result.entropy_lower_bound:f}</p>{rates}'
+        f'<p class="small muted">{footnote}</p></div>'
     )
 
 
@@ -76,23 +115,23 @@ def nothing_proved(sentence: str) -> str:
 def verdict(checked: Checked) -> str:
     source = "this proof" if checked.file is None else plain(checked.file[:80])
     if not checked.verdict.accepted:
+        pieces = "boxes" if isinstance(checked.certificate, Certificate) else "windows"
         return (
             f'<div class="callout bad" role="status"><p><b>Rejected.</b> In {source}, '
             f"{plain(checked.verdict.reason)}.</p>"
-            '<p class="small muted">Its boxes are shown, but prove nothing.</p></div>'
+            f'<p class="small muted">Its {pieces} are shown, but prove nothing.</p></div>'
         )
     if not checked.verdict.entropy_lower_bound:
         return (
             f'<div class="callout" role="status"><p><b>Verified,</b> but {source} claims no chaos.</p></div>'
         )
     return theorem(
-        checked.map,
-        f"{checked.verdict.entropy_lower_bound:f}",
+        checked.verdict,
         footnote=f'<b class="good">✓ Verified.</b> The independent checker accepts {source}.',
     )
 
 
-def progress(job: str, place: int, step: Step | None, seconds: float) -> str:
+def progress(job: str, place: int, step: Step | None, seconds: float, by_windows: bool) -> str:
     title = f'<h2 class="heading">{"Proving" if job == "proving" else "Verifying"}</h2>'
     message = waiting(place) if place else plain(step.message) if step else "Starting…"
     if place or step is None or step.stage == "compiling":
@@ -101,16 +140,30 @@ def progress(job: str, place: int, step: Step | None, seconds: float) -> str:
     if job == "checking":
         bar = f'<progress value="{step.result:.2f}"></progress>'
         return f'{title}<p class="small">{message}</p>{bar}{facts(time)}'
-    now = _NEXT.get(step.line if step.stage in ("skeleton", "growth") else step.stage, 0)
+    names: Sequence[str]
+    if by_windows or step.stage == "windows" or (step.stage == "best" and step.result.windows):
+        names, sizes = _WINDOW_STAGES, {}
+        now = 0 if step.stage == "setting" else _NEXT_FOR_WINDOWS.get(step.line, 3)
+    else:
+        names, sizes = _STAGES, {"Depth": step.depth or "…", "Boxes": step.boxes or "…"}
+        now = _NEXT.get(step.line if step.stage in ("skeleton", "growth") else step.stage, 0)
     stages = "".join(
         f'<li class="{"done" if n < now else "now" if n == now else ""}">{name}</li>'
-        for n, name in enumerate(_STAGES)
+        for n, name in enumerate(names)
     )
-    counts = facts({"Depth": step.depth or "…", "Boxes": step.boxes or "…", **time})
+    counts = facts({**sizes, **time})
     return f'{title}<ol class="stages">{stages}</ol>{counts}<p class="small muted latest">{message}</p>'
 
 
 def anatomy(proof: Proof) -> str:
+    if proof.windows:
+        sizes = {
+            term("Windows", "window"): proof.windows,
+            "Edges": proof.edges,
+            "Unstable directions": proof.unstable,
+        }
+        spent = {"Time": f"{proof.seconds:.2f} s"} if proof.seconds else {}
+        return f'<h2 class="heading">The proof</h2>{facts(sizes | spent)}'
     rows: dict[str, object] = {
         "Depth": proof.depth,
         "Enclosure": proof.enclosure,
