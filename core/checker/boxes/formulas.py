@@ -126,7 +126,8 @@ class _Sampler:
         settled = (abs(floats) < _FAR).all(axis=0)
         floats = np.where(settled, floats, 0) * UNIT  # exact, as UNIT is a power of two
         floats[::2], floats[1::2] = np.floor(floats[::2]), np.ceil(floats[1::2])
-        ends, faults = np.frompyfunc(int, 1, 1)(floats), [Faults() for _ in range(self.count)]
+        ends = np.asarray(np.frompyfunc(int, 1, 1)(floats))
+        faults = [Faults() for _ in range(self.count)]
         with precision(PRECISION):
             for k in np.flatnonzero(~settled).tolist():
                 square = [

@@ -33,7 +33,8 @@ def automaton(matrix: csr_array, regions: Array, max_states: int, progress: Prog
     sizes = [(r, row[0][1].nrows()) for r, row in leaving.items()]
     queue = deque((r, nmod_mat(size, size, PRIME) ** 0) for r, size in sizes[:max_states])  # the whole spaces
     states = {_state(*start): number for number, start in enumerate(queue)}
-    targets, ends, entries = [], [0], 0
+    targets: list[int] = []
+    ends, entries = [0], 0
     while queue:
         if len(ends) % 256 == 0:
             progress("words", len(ends) / len(states))
