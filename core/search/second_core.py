@@ -26,8 +26,11 @@ class SecondCore:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._aside.call_off()
+        self.call_off()
         self._thread.shutdown()
+
+    def call_off(self) -> None:
+        self._aside.call_off()
 
     def start(self, work: Callable[[Monitor], Checked]) -> Future[Checked]:
         def reported() -> Checked:

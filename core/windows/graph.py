@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,11 @@ class WindowGraph:
     edges: Integers = field(repr=False)
     bound: float
     digits: tuple[Window, ...] | None = field(default=None, repr=False)
+
+    @cached_property
+    def distinct(self) -> int:
+        """The number of different windows. The checker encloses the map once on all the copies of one."""
+        return len(self.digits or np.unique(self.centres, axis=0))
 
     def windows(self) -> tuple[Window, ...]:
         """The windows in decimals, each with no more of them than its size calls for."""

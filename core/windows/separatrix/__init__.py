@@ -1,0 +1,1 @@
+"""Loops along the standard map's separatrix, where the chaos is too thin for floats."""
