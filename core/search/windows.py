@@ -31,7 +31,10 @@ from core.windows.system import MapSystem, System
 Proposals = Iterator[WindowGraph | None]
 
 QUICK_ROUNDS = 4  # and as many more, while nothing is proved
-QUICK_SECONDS, QUICK_WINDOWS = 3.0, 400  # quick effort's budget is what the checker does in these, or this many
+QUICK_SECONDS, QUICK_WINDOWS = (
+    3.0,
+    400,
+)  # quick effort's budget is what the checker does in these, or this many
 CHECKING_SHARE = 0.3  # of best effort's time, for the largest graph
 MOST_CHECKING = 150.0  # processor seconds, so that whoever verifies the certificate need not wait long
 MOST_WINDOWS = 300_000  # which the checker holds in about 1 GB
@@ -53,7 +56,9 @@ def search_windows(
     judge = _Judge(system, monitor, offer)
     with SecondCore(monitor) as second:
         thin = separatrix.alone(map)
-        beside = _Beside(second, (lambda _: iter(())) if thin else partial(splitting.proposals, system, budget))
+        beside = _Beside(
+            second, (lambda _: iter(())) if thin else partial(splitting.proposals, system, budget)
+        )
         if timed:
             _against_the_clock(judge, beside, budget)
         else:
@@ -83,7 +88,9 @@ def _budget(system: System, effort: str, seconds: float) -> int:
 def _own_proposals(judge: _Judge, budget: int, monitor: Monitor) -> Proposals:
     map = judge.system.map
     sources = [separatrix.proposals(map, budget, monitor)] if separatrix.suits(map) else []
-    for source in sources if separatrix.alone(map) else [*sources, loops.proposals(judge.system, budget, monitor)]:
+    for source in (
+        sources if separatrix.alone(map) else [*sources, loops.proposals(judge.system, budget, monitor)]
+    ):
         try:
             yield from source
         except NothingProved as error:
@@ -214,7 +221,9 @@ class _Judge:
             self._forecasts[split] = max(self._forecasts[split], graph.bound)
             self._waiting.append(graph)
         least = GAIN * float(self.best.entropy_lower_bound) if self.best else 0.0
-        self._waiting = sorted((graph for graph in self._waiting if graph.bound > least), key=lambda g: g.bound)
+        self._waiting = sorted(
+            (graph for graph in self._waiting if graph.bound > least), key=lambda g: g.bound
+        )
 
     @property
     def loops_are_behind(self) -> bool:

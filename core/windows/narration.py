@@ -14,7 +14,7 @@ STAGE = "windows"
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def say_orbits(monitor: Monitor, points: Floats, unstable: int) -> None:

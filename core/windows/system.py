@@ -11,7 +11,7 @@ from core.maps.definition import Map
 from core.windows.graph import Floats
 
 ROUNDING = 2.0**-50  # of one step in floats, relative to the size of the domain's numbers
-_WINDOW_SECONDS, _OPERATION_SECONDS, _ENTRY_SECONDS = 1e-4, 3e-6, 8e-6  # the checker's, as measured
+_WINDOW_SECONDS, _OPERATION_SECONDS, _ENTRY_SECONDS = 5e-5, 6e-6, 2.5e-5  # the checker's, as measured
 
 
 class System(ABC):

@@ -75,7 +75,9 @@ class Chains:
 
     def __getitem__(self, kept: Integers | Mask) -> Chains:
         rows = self.rows_of(kept)
-        return Chains(self.sources[kept], self.targets[kept], self.steps[kept], self.points[rows], self.axes[rows])
+        return Chains(
+            self.sources[kept], self.targets[kept], self.steps[kept], self.points[rows], self.axes[rows]
+        )
 
     @cached_property
     def last(self) -> Integers:

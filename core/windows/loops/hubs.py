@@ -86,7 +86,9 @@ class _Bending:
         )
         arriving = (along[:, :PAST] / self.length[:, :PAST]).sum(axis=1) / length
         leaving = (along * self.backward).sum(axis=1) / length
-        return np.asarray(np.max([arriving / 2, leaving, (across * self.forward).sum(axis=1) / thickness], axis=0))
+        return np.asarray(
+            np.max([arriving / 2, leaving, (across * self.forward).sum(axis=1) / thickness], axis=0)
+        )
 
 
 def _norm_of_product(factors: Floats) -> Floats:
@@ -114,7 +116,9 @@ def chosen(
     """The old hubs, then the new that hold the most points, but for those that share many with another."""
     points, kept = population.points[:: max(1, len(population.points) // CENSUS)], list(range(len(old or ())))
     if old:
-        new = Hubs(new.unstable, np.concatenate([old.centres, new.centres]), np.concatenate([old.axes, new.axes]))
+        new = Hubs(
+            new.unstable, np.concatenate([old.centres, new.centres]), np.concatenate([old.axes, new.axes])
+        )
     held, taken = visitors(system, new, points, monitor), np.zeros(len(points), bool)
     for hub in kept:
         taken[held[hub]] = True

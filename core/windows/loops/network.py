@@ -82,7 +82,10 @@ def best_network(
     if not h:
         return chains, h
     graph = unfolded(hubs, chains, h)
-    m, layout = len(graph.centres), Layout(graph.centres, CLEARANCE * graph.axes, hubs.unstable, system.periods)
+    m, layout = (
+        len(graph.centres),
+        Layout(graph.centres, CLEARANCE * graph.axes, hubs.unstable, system.periods),
+    )
     try:
         left = without_diamonds(graph.edges, m, layout, lambda step, fraction: monitor.check())
     except Rejected:

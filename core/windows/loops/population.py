@@ -47,7 +47,12 @@ class Population:
 
 
 def founded(
-    system: Rescaled, unstable: int, size: int, generations: int, random: np.random.Generator, monitor: Monitor
+    system: Rescaled,
+    unstable: int,
+    size: int,
+    generations: int,
+    random: np.random.Generator,
+    monitor: Monitor,
 ) -> Population | None:
     """A population that starts all over the domain, or None if it dies out."""
     points = random.uniform(system.low, system.high, (size, system.dimension))
@@ -65,7 +70,9 @@ def founded(
         steps = applied(frames, random.normal(size=(size, unstable)))
         points = system.wrapped(images + SCATTER * min(1, np.ptp(images, axis=0).max()) * steps)
         if generation >= 0:
-            history.append((points, frames, parents + (generation - 1) * size if generation else parents * 0 - 1))
+            history.append(
+                (points, frames, parents + (generation - 1) * size if generation else parents * 0 - 1)
+            )
             growths.append(np.log(volumes.mean()))
     points, frames, parents = (np.concatenate(part) for part in zip(*history, strict=True))
     return Population(points, frames, parents, size, float(np.mean(growths)))

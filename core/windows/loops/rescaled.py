@@ -39,7 +39,9 @@ class Rescaled(System):
     def holds(self, points: Floats, reach: Floats | float = 0.0) -> Mask:
         """Whether the boxes of this reach lie in the domain, and go only a small way round any circle."""
         between = (points - reach > self.low) & (points + reach < self.high)
-        return np.asarray(np.where(self.periods > 0, np.isfinite(points) & (reach < 0.2), between).all(axis=1))
+        return np.asarray(
+            np.where(self.periods > 0, np.isfinite(points) & (reach < 0.2), between).all(axis=1)
+        )
 
     def boxed(self, points: Floats) -> Floats:
         """The points as a `tree` needs them."""

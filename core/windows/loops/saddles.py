@@ -47,7 +47,11 @@ class Saddle:
 
 
 def saddles(
-    system: Rescaled, population: Population | None, periods: range, random: np.random.Generator, monitor: Monitor
+    system: Rescaled,
+    population: Population | None,
+    periods: range,
+    random: np.random.Generator,
+    monitor: Monitor,
 ) -> Iterator[Saddle]:
     """The shortest first. Guesses are lines that nearly close, and for the shortest also random points."""
     for period in periods:

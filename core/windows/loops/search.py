@@ -59,6 +59,7 @@ class _Search:
         self.size = int(np.clip(budget // 4, 200, 1000))  # of a population
         self.populations: list[Population] = []
         self.survivors: Hubs | None = None
+        self.home: tuple[saddles.Saddle, float] | None = None
         self.saddle_found = self.loop_found = False
         self.networks, self.best_network = 0, 0.0
 
@@ -74,6 +75,8 @@ class _Search:
         if number == 0:
             self._populate()
             return self._round_of_saddles(range(1, 7), tries=2, loops=40)
+        if number == 1 and self.home:
+            return self._round_of_more_loops(*self.home)
         graph = self._round_of_networks() if self.populations else None
         if graph is None and not self.best_network and number <= 3:  # the chaos is weak, if there is any
             periods = (range(1, 9), range(9, 21), range(21, 41))[number - 1]
@@ -97,7 +100,10 @@ class _Search:
     def _round_of_saddles(self, periods: range, tries: int, loops: int) -> WindowGraph | None:
         """The best of the first few saddles that have loops."""
         system, monitor, loops = self.system, self.monitor, min(loops, max(8, self.budget // 30))
-        found, best = saddles.saddles(system, next(iter(self.populations), None), periods, self.random, monitor), None
+        found, best = (
+            saddles.saddles(system, next(iter(self.populations), None), periods, self.random, monitor),
+            None,
+        )
         for saddle in islice(found, 4 * tries):
             self.saddle_found = True
             chains = saddles.homoclinic(system, saddle, self.size, loops, self.random, monitor)
@@ -106,6 +112,7 @@ class _Search:
                 chains, h = best_network(system, *sized[:2], self.budget, monitor)
                 if h > (best[2] if best else 0):
                     best = sized[0], chains, h, len(saddle.points)
+                    self.home = saddle, float(sized[0].axes[chains.sources[0]].max() / saddle.axes.max())
                 if not (tries := tries - 1):
                     break
         if best is None:
@@ -116,6 +123,25 @@ class _Search:
         for shown in range(1, min(SHOWN + 1, len(chains) - 1)):
             say_loops(monitor, self._graph(hubs, chains[np.arange(shown + 1)], 0), shown)
         return say_loops(monitor, self._graph(hubs, chains, h), len(chains) - 1)
+
+    def _round_of_more_loops(self, saddle: saddles.Saddle, radius: float) -> WindowGraph | None:
+        system, monitor = self.system, self.monitor
+        loops = saddles.homoclinic(system, saddle, self.budget, self.budget // 15, self.random, monitor)
+        if not (sized := saddles.best_hub(system, saddle, loops, monitor, radius * np.array([1, 0.7]))):
+            return None
+        chains, h = best_network(system, *sized[:2], self.budget, monitor)
+        if DEBUG:
+            print(
+                "   more",
+                radius,
+                len(loops),
+                loops.steps.max(),
+                len(sized[1]),
+                sized[1].sources[0],
+                sized[2],
+                h,
+            )
+        return say_loops(monitor, self._graph(sized[0], chains, h), len(chains) - 1) if h else None
 
     def _round_of_networks(self) -> WindowGraph | None:
         """The hubs that carried the most paths last time, and new ones."""
@@ -132,12 +158,19 @@ class _Search:
             return None
         found = chains_between(system, hubs, budget, int(1.5 * budget), random, monitor)
         chains, h = best_network(system, hubs, found, budget, monitor)
-        if DEBUG: print(f"   net B {budget} bold {boldness} hubs {len(hubs)} found {len(found)} win {found.steps.sum()} L {found.steps.max(initial=0)} all {entropy(found.sources, found.targets, found.steps)[0]:.4f} h {h:.4f} used {len(np.unique(chains.sources))} {chains.steps.sum()}")
+        if DEBUG:
+            print(
+                f"   net B {budget} bold {boldness} hubs {len(hubs)} found {len(found)} win {found.steps.sum()} L {found.steps.max(initial=0)} all {entropy(found.sources, found.targets, found.steps)[0]:.4f} h {h:.4f} used {len(np.unique(chains.sources))} {chains.steps.sum()}"
+            )
         if h <= self.best_network:
             return None
-        shares = np.bincount(chains.sources, entropy(chains.sources, chains.targets, chains.steps)[1], len(hubs))
+        shares = np.bincount(
+            chains.sources, entropy(chains.sources, chains.targets, chains.steps)[1], len(hubs)
+        )
         used = np.count_nonzero(shares)
         self.survivors = hubs[np.argsort(-shares, kind="stable")[: min(used, int(SURVIVING * len(hubs)))]]
         self.best_network = h
         return say_network(monitor, self._graph(hubs, chains, h), used, len(chains))
-DEBUG=False
+
+
+DEBUG = False

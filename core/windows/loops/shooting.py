@@ -107,7 +107,12 @@ def _crossings(system: Rescaled, hubs: Hubs, tree: KDTree, swarm: Swarm) -> tupl
 
 
 def guesses(
-    system: Rescaled, hubs: Hubs, size: int, first_returns: bool, random: np.random.Generator, monitor: Monitor
+    system: Rescaled,
+    hubs: Hubs,
+    size: int,
+    first_returns: bool,
+    random: np.random.Generator,
+    monitor: Monitor,
 ) -> Iterator[Chains]:
     """Those of each length in turn. With `first_returns`, few of them pass through a hub on the way."""
     history, alive = [launched(system, hubs, size, random)], np.ones(size, bool)
@@ -133,7 +138,9 @@ def chains_between(
     tried = 0
 
     def settle() -> None:
-        chains, passed = sized(system, hubs, closed(system, hubs, Chains.joined(waiting), monitor)[0], monitor)
+        chains, passed = sized(
+            system, hubs, closed(system, hubs, Chains.joined(waiting), monitor)[0], monitor
+        )
         found.append(chains[passed])
         waiting.clear()
 

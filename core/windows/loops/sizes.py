@@ -102,7 +102,9 @@ def _swept(chains: Chains, links: _Links, frames: Floats, turns: Floats, doubts:
     back = inverses(slopes[:, :u, :u])
     for rows in chains.inner_rows(backward=True):
         least = THINNEST * norms(shapes[rows, u:, u:])
-        shapes[rows, :u, :u] = _holding(back[rows] @ shapes[rows + 1, :u, :u], back[rows] @ errors[rows, :u], least)
+        shapes[rows, :u, :u] = _holding(
+            back[rows] @ shapes[rows + 1, :u, :u], back[rows] @ errors[rows, :u], least
+        )
     return frames @ shapes
 
 

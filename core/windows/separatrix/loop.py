@@ -49,7 +49,11 @@ class Loop:
         self.stretches, self.squeezes = rates.T
         axes, places = np.array(self.axes, np.float64), np.array(points, np.float64)
         into = np.linalg.inv(np.array(separatrix.axes, np.float64).T)
-        self._x, self._places, self._frames = places[:, 0], np.abs(places @ into.T), into @ axes.transpose(0, 2, 1)
+        self._x, self._places, self._frames = (
+            places[:, 0],
+            np.abs(places @ into.T),
+            into @ axes.transpose(0, 2, 1),
+        )
         self._shadows = np.abs(axes[:, :, 0])  # of the axes on x, which alone the derivative depends on
         self._weights = np.abs(axes).sum(axis=2)[:, ::-1] / np.abs(areas)[:, None]  # of an error in x and y
 

@@ -44,7 +44,9 @@ def proposals(map: Map, budget: int, monitor: Monitor) -> Iterator[WindowGraph |
     """Ever larger graphs. The first is the least that proves anything, whatever the budget."""
     epsilon = map.parameters["epsilon"]
     if _holds_zero(map):
-        raise NothingProved("at ε = 0 the map is a shear, with zero entropy; choose ε away from 0, such as 0.5")
+        raise NothingProved(
+            "at ε = 0 the map is a shear, with zero entropy; choose ε away from 0, such as 0.5"
+        )
     if abs(epsilon.middle) < LEAST:
         raise NothingProved(
             f"below |ε| = {LEAST:g} the windows need more digits than a certificate may have; try a larger ε"
