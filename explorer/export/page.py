@@ -11,7 +11,17 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.embed import components
-from bokeh.models import BoxZoomTool, CustomJS, Image, PanTool, ResetTool, SaveTool, WheelZoomTool
+from bokeh.models import (
+    BasicTickFormatter,
+    BoxZoomTool,
+    CustomJS,
+    Image,
+    PanTool,
+    Quad,
+    ResetTool,
+    SaveTool,
+    WheelZoomTool,
+)
 from bokeh.resources import Resources
 
 from core.assets import ASSETS
@@ -19,7 +29,8 @@ from explorer.export.subject import Words
 from explorer.figures.figure import Figure
 from explorer.figures.look import Entry, swatch
 
-_BLURRED_FROM = 8  # the zoom past which the portrait's pixels would only be in the way
+_BLURRED_FROM = 4  # the zoom past which an image's pixels would only be in the way
+_LIBRARY = Resources(mode="inline", components=["bokeh"], log_level=None)  # without what Panel adds to it
 _LOCK = threading.Lock()
 
 
@@ -36,13 +47,26 @@ def bokeh_figure(figure: Figure) -> Any:
     plot.toolbar.update(active_drag=pan, active_scroll=zoom)
     plot.axis.axis_label_text_font_style, plot.outline_line_alpha = "normal", float(bool(figure.labels))
     plot.grid.visible = figure.shape != 1 or figure.log_y
-    if figure.labels and any(part.look.palette == ("portrait",) for part in figure.parts):
-        portrait = next(each for each in plot.renderers if isinstance(each.glyph, Image))
-        args = {"portrait": portrait, "least": (figure.bounds[1] - figure.bounds[0]) / _BLURRED_FROM}
-        plot.x_range.js_on_change(
-            "end", CustomJS(args=args, code="portrait.visible = cb_obj.end - cb_obj.start > least")
-        )
+    for axis in plot.axis:
+        if isinstance(axis.formatter, BasicTickFormatter):
+            axis.formatter.power_limit_low = -7
+    if any(part.look.palette == ("portrait",) for part in figure.parts):
+        _trade_images_for_shapes(plot, figure.bounds[1] - figure.bounds[0])
     return plot
+
+
+def _trade_images_for_shapes(plot: Any, width: float) -> None:
+    """From afar an image shows a thin set best. From near, the rectangles of its boxes take over."""
+    far, near = ([each for each in plot.renderers if isinstance(each.glyph, kind)] for kind in (Image, Quad))
+    for renderer in near:
+        renderer.visible = False
+    code = """
+        const afar = cb_obj.end - cb_obj.start > least
+        for (const each of far) each.visible = afar
+        for (const each of near) each.visible = !afar
+    """
+    args = {"far": far, "near": near, "least": width / _BLURRED_FROM}
+    plot.x_range.js_on_change("end", CustomJS(args=args, code=code))
 
 
 def legend(entries: Sequence[Entry]) -> str:
@@ -72,6 +96,6 @@ def page(figures: Sequence[Figure], words: Words | None) -> bytes:
         title=html.escape(words.heading if words else "Horseshoe"),
         words=said or "",
         panels="".join(panels),
-        library=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
+        library="".join(f"<script>{code}</script>" for code in _LIBRARY.js_raw),
         script=script,
     ).encode()

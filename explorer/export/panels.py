@@ -45,6 +45,7 @@ from explorer.typeset import symbol
 
 PIXELS = 900  # across a frame: over 300 to the inch on paper
 _MAX_PAIRED = 6_000_000  # boxes of a certificate whose exit set is worked out again
+_CLOSE_UP = 72  # boxes across
 _WEB_CYCLE = 4  # the shortest cycle that makes a cobweb worth seeing
 _LOG_FROM = 30  # the ratio of a sweep's ends beyond which its axis is logarithmic
 
@@ -142,17 +143,20 @@ class BoxPanels(Panels):
 
     @cached_property
     def near(self) -> Viewport:
-        """Round the end of a column of S that is nearest the middle of the view."""
-        grid, view = self.boxes.grid, self.view
-        middle, ends = view.low + view.size / 2, grid.origin + self.certificate.runs[:, :2] * grid.box_size
-        gaps = view.shortest(ends - middle)
-        x, y = middle + gaps[np.abs(gaps / view.extent).sum(axis=1).argmin()]
-        across, upward = np.minimum(grid.box_size * np.clip(len(self.boxes) ** 0.4, 12, 50), view.size / 4)
+        """Round the edge of S: at the middle of the view if that means something, else where S is richest."""
+        grid, view, ends = self.boxes.grid, self.view, self.certificate.runs[:, :2]
+        aim, places = view.low + view.size / 2, grid.origin + ends * grid.box_size
+        if self.framing.zoom is None and not view.map.offers.centre:
+            _, cells, counts = np.unique(ends // _CLOSE_UP @ (1, 1j), return_inverse=True, return_counts=True)
+            aim = places[cells == counts.argmax()].mean(axis=0)
+        gaps = view.shortest(places - aim)
+        x, y = aim + gaps[np.abs(gaps / view.extent).sum(axis=1).argmin()]
+        across, upward = np.minimum(grid.box_size * _CLOSE_UP / 2, view.size / 6)
         return replace(view, bounds=(x - across, x + across, y - upward, y + upward))
 
     def whole(self) -> Figure:
-        layers: list[AnyLayer] = [Portrait()]
-        layers += [Runs(layer) if self.framing.exact else layer for layer in self._layers]
+        layers: list[AnyLayer] = [Portrait(faint=self.framing.pixels < PIXELS), *self._layers]
+        layers += [*map(Runs, self._layers)] * self.framing.exact
         if self._marked:
             layers.append(
                 Markers((self.near.low + self.near.size / 2)[None], "fixed", "Close-up", 7, "diamond")
@@ -283,7 +287,7 @@ class SweepPanels(Panels):
         bounds = self.framing.bounds((*sides, -0.03 * top * bool(sweep.gaps), top))
         per = "" if sweep.map.kind == "map" else " per period" if sweep.map.period else " per return"
         labels = symbol(sweep.parameter), f"lower bound on entropy{per}"
-        return Figure(parts, legend, bounds, labels, shape=1.7, log_x=log and bounds[0] > 0)
+        return Figure(parts, legend, bounds, labels, shape=1.7, log_x=bool(log and bounds[0] > 0))
 
 
 def _place(row: Bound) -> entropy.Place:

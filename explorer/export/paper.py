@@ -101,11 +101,11 @@ def _sheet(figures: Sequence[Figure], words: Words | None, lettered: bool = True
     """Everything has a fixed place, so that the frames of a film do not shift."""
     sheet, rows = Sheet(), [figures[k : k + 2] for k in range(0, len(figures), 2)]
     width = max(sum(_LEFT + _FRAME * figure.shape + _RIGHT for figure in row) for row in rows)
-    heading = _wrapped(sheet, words.heading, width, _POINTS + 2, "bold") if words else []
+    heading = _wrapped(words.heading, width, _POINTS + 2, "bold") if words else []
     text = f"{words.status} {words.caption}" if words else ""
     if len(text) > _MOST_CAPTION:  # the bound is at the end
         text = f"{text[: _MOST_CAPTION - 300]} … {text[-300:]}"
-    caption = _wrapped(sheet, text, width, _POINTS, "normal")
+    caption = _wrapped(text, width, _POINTS, "normal")
     keys = [max(math.ceil(len(figure.legend) / _columns(figure)) for figure in row) for row in rows]
     heights = [_ABOVE + _FRAME + _BELOW + _LINE * lines + _EDGE for lines in keys]
     height = 2 * _EDGE + 1.25 * _LINE * len(heading) + sum(heights) + _LINE * len(caption)
@@ -136,7 +136,9 @@ def _sheet(figures: Sequence[Figure], words: Words | None, lettered: bool = True
     return sheet
 
 
-def _wrapped(sheet: Sheet, text: str, width: float, size: float, weight: str) -> list[str]:
+@functools.lru_cache(maxsize=8)
+def _wrapped(text: str, width: float, size: float, weight: str) -> list[str]:
+    sheet = Sheet(dpi=600)
     renderer, font = (
         FigureCanvasAgg(sheet).get_renderer(),
         font_manager.FontProperties(size=size, weight=weight),

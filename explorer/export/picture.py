@@ -27,7 +27,7 @@ FORMATS = {  # with their media types
     ".gif": "image/gif",
     ".tex": "application/x-tex",
 }
-_SCREEN_PIXELS, _SCREEN_DPI = 520, 190  # a frame of a GIF or of a notebook's picture, dot for dot
+_SCREEN_PIXELS, _SCREEN_DPI = 520, 190  # a frame of a GIF, a page or a notebook's picture, dot for dot
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +70,7 @@ class Picture:
         if suffix == ".html":
             from explorer.export.page import page
 
-            return page(self._figures(exact=True), words)
+            return page(self._figures(exact=True, pixels=_SCREEN_PIXELS), words)
         from explorer.export import film, paper
 
         if suffix != ".gif":
@@ -88,7 +88,7 @@ class Picture:
         size = {"frame_height": 400} if backend == "bokeh" else {}
         panels = [
             figure.overlay(backend).opts(backend=backend, title=figure.title, **size)
-            for figure in self._figures(exact=backend == "bokeh")
+            for figure in self._figures()
         ]
         return hv.Layout(panels).cols(2).opts(backend=backend, shared_axes=False)
 

@@ -18,7 +18,7 @@ _MAX_CELLS = 250_000  # a browser still pans smoothly; a larger set is drawn by 
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Each column's unbroken runs of boxes. Their outlines keep a thin set in sight from afar."""
+    """Each column's unbroken runs of boxes."""
 
     boxes: Boxes
 
@@ -28,8 +28,9 @@ class Runs:
 
     @property
     def legend(self) -> list[Entry]:
-        coarser = f", by its cells on level {self.level}" * (self.level < self.boxes.tree.depth)
-        return [(label + coarser, role, shape) for label, role, shape in self.boxes.legend]
+        if self.level == self.boxes.tree.depth:
+            return self.boxes.legend
+        return [(f"Zoomed in: its cells on level {self.level}", self.boxes.role, "box")]
 
     def draw(self, viewport: Viewport) -> list[Drawn]:
         rows, cell = runs(self.boxes.tree.level(self.level).keys), viewport.extent / 2**self.level
@@ -39,6 +40,5 @@ class Runs:
         )
         low -= viewport.periods * np.floor((low - start) / viewport.extent)  # into the period on show
         high = low + np.column_stack([np.ones(len(rows)), rows[:, 2]]) * cell
-        width = viewport.magnification * (2 if self.boxes.role == "exit" else 1)
-        look = Look(self.boxes.role, width=width, fill=0.8, order=2 + self.boxes.height / 10)
+        look = Look(self.boxes.role, width=0.6, fill=0.85, order=2 + self.boxes.height / 10)
         return [Drawn(hv.Rectangles(np.hstack([low, high])), look)]
