@@ -125,7 +125,7 @@ class Flow:
         return arcs.reshape(-1, len(self.low))
 
     def stages(self, points: Floats, times: Floats, count: int) -> tuple[Floats, Floats]:
-        """The flow's Jacobian over each of `count` equal parts of these times, and the field at their ends."""
+        """The flow's Jacobian over `count` equal parts of each time, and the field at their ends."""
         n, spans = len(self.low), np.repeat(times / count, count)
         states = self.trajectories(self.states(points), times, count + 1)[:, :-1].reshape(-1, n)
         starts = np.hstack([states, np.tile(np.eye(n).ravel(), (len(states), 1))])

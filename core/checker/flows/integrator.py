@@ -119,7 +119,8 @@ class _Pace:
 
     def __init__(self, length: float, tolerance: float, allowed: int) -> None:
         self.tried = 0
-        self._length, self._longest, self._tolerance, self._allowed = length, 0.0, tolerance, allowed
+        self._length, self._tolerance, self._allowed = length, tolerance, allowed
+        self._longest = length * _STALLED  # the first guess may be far too long
 
     def step(self, start: Start, attempt: Callable[[Start, float], Step], watch: Watch | None = None) -> Step:
         """The first of ever shorter attempts that is valid and accurate. It was given `length`."""

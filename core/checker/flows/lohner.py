@@ -72,9 +72,9 @@ class Image:
         (_, q, r), (linear, dq, dr) = self._parts, self._slopes
         frame, inverse = _frame_along(jet.first * linear)
         first, second = inverse * jet.first, inverse * jet.second
-        bend = second.mid() * _symmetriser(len(self.point))
+        bend = arb_mat([[*map(middle, row)] for row in second.tolist()]) * _symmetriser(len(self.point))
         whole = _in_each_column(self.offsets)
-        products = bend * kronecker(linear, self.cubic * self._basis.lower)
+        products = bend * kronecker(linear, self.cubic * self._basis.quadratic)
         doubt = (
             first * self.doubt
             + (second - bend) * whole * self.derivative
@@ -121,7 +121,7 @@ class _Basis(NamedTuple):
     cube: arb_mat  # holds z
     ranges: list[arb_mat]  # for each degree, holds its monomials, with 0 for the others
     slopes: list[arb_mat]  # likewise for their derivatives
-    lower: arb_mat  # picks the coefficients of degrees 1 and 2
+    quadratic: arb_mat  # picks the coefficients of degrees 1 and 2
     collect: arb_mat  # takes those of zⱼ × a lower monomial to a cubic's, halving the ones of degree 2
 
 
