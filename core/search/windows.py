@@ -72,7 +72,10 @@ def _system(map: Map, monitor: Monitor) -> System:
         from core.flows import FlowSystem
 
         return FlowSystem(map, monitor.check)
-    return MapSystem(map)
+    system = MapSystem(map)
+    if separatrix.suits(map):
+        system.cost = separatrix.COST
+    return system
 
 
 def _budget(system: System, effort: str, seconds: float) -> int:

@@ -21,6 +21,7 @@ from core.checker.windows.proof import adjacency
 from core.errors import InputError, NothingProved
 from core.files import PathLike
 from core.maps.definition import Map
+from core.pictures import illustration
 from core.theorem import theorem
 from core.windows.certify import certify
 from core.windows.graph import Floats, Integers, WindowGraph
@@ -217,7 +218,8 @@ class Covering:
         return theorem(self.map, self.entropy_lower_bound, None if per_time is None else Decimal(per_time))
 
     def _repr_html_(self) -> str:
-        return f"<p>{html.escape(repr(self)[1:-1])}</p><p><b>Theorem.</b> {html.escape(str(self))}</p>"
+        size, statement = html.escape(repr(self)[1:-1]), html.escape(str(self))
+        return f"<p>{size}</p><p><b>Theorem.</b> {statement}</p>" + illustration(self)
 
     def _windows(self, given: Any) -> tuple[int, ...]:
         places = list(given) if isinstance(given, Sequence | np.ndarray) else []

@@ -143,9 +143,7 @@ class Examination:
         f, windows = self.certificate.map, [self.certificate.windows[i] for i in self.frames]
         found: Iterable[Enclosure | Undefined]
         if f.kind == "flow":
-            from core.checker.flows import enclosures
-
-            found = enclosures(f, windows, self.progress)
+            found = self._flow_enclosures()
         else:
             found = map_enclosures(f, windows, self.certificate.unstable, self.progress)
         for i, outcome in zip(self.frames, found, strict=True):
@@ -153,6 +151,26 @@ class Examination:
                 yield i, f"may hold a point where the map is undefined or jumps: {outcome}"
             else:
                 self.enclosures[i] = outcome
+
+    def _flow_enclosures(self) -> Iterable[Enclosure | Undefined]:
+        """Each window whole, and again in thirds, which is tighter, if it or one of its edges fails."""
+        from core.checker.flows import enclosures
+
+        def enclose(places: list[int], in_thirds: bool) -> dict[int, Enclosure | Undefined]:
+            windows = [self.certificate.windows[i] for i in places]
+            outcomes = enclosures(self.certificate.map, windows, self.progress, in_thirds)
+            return dict(zip(places, outcomes, strict=True))
+
+        found = enclose(list(self.frames), False)
+        thirds = enclose([i for i, outcome in found.items() if isinstance(outcome, Undefined)], True)
+        found |= thirds
+        self.enclosures = {i: outcome for i, outcome in found.items() if isinstance(outcome, Enclosure)}
+        pairs = {(self.original[i], self.original[j]) for i, j in self.certificate.edges.tolist()}
+        weak = {i for i, j in pairs if self.enclosures.keys() >= {i, j} and self.offset(i, j) is None}
+        for i, outcome in enclose(sorted(weak - thirds.keys()), True).items():
+            if isinstance(outcome, Enclosure):  # a window's time must not depend on which edges are listed
+                found[i] = outcome._replace(time=self.enclosures[i].time)
+        return found.values()
 
     def not_covering(self) -> Iterator[int]:
         """The places of the edges that fail."""

@@ -23,6 +23,7 @@ from core.windows.separatrix.orbits import DEEPEST, Separatrix, log_angle
 THIN, THINNER = 1.0, 0.6  # the |ε| up to which the chaos is a layer round the separatrix; see `alone`
 LEAST = 4e-4  # below which the four primary loops alone pass the limits of a certificate
 DEPTHS = (1.0, 0.7, 0.45, 0.25, 0.1)  # in the hub, from which a loop that fails is tried again
+COST = 3e-4  # seconds for which the checker works on a window. Budgets follow it, and so do recorded digits
 MOST_LOOPS = 1200  # the checker compares each two loops' first windows
 FIRST_BUDGET, GROWTH = 12_000, 3  # windows in the first round with loops that pass twice, and their growth
 
