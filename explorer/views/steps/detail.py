@@ -21,7 +21,7 @@ from explorer.plot.phase import PhasePlot
 from explorer.plot.series import SeriesChart
 from explorer.state import Visitor
 from explorer.views.steps.exhibits import PROOF_STAGES, Exhibits
-from explorer.views.steps.stage import middle
+from explorer.views.steps.frames import middle
 
 _MAX_ENTRIES = 20_000  # of the matrix, drawn
 

@@ -18,6 +18,7 @@ from explorer.plot.tree import TreeControl
 from explorer.state import Visitor
 from explorer.views.steps.counts import RIVALS, Curve, counts
 from explorer.views.steps.detail import Detail
+from explorer.views.steps.frames import narration
 from explorer.views.steps.listings import listings_for, typeset
 from explorer.views.steps.player import EXAMPLES, Player
 from explorer.views.steps.runs import Run
@@ -200,13 +201,7 @@ class Steps(pn.viewable.Viewer):
     def _draw_side(self, run: Run, index: int, position: int) -> Frame:
         side, timeline = self._shown[index], run.timelines[index]
         frame = side.stage.draw(run, index, position, self.player.generator - 1)
-        step = frame.step
-        if step.stage == "bound" and step.result.proved:
-            side.say(f"Theorem. {step.result}".replace("with epsilon", "with ε"), "good")
-        elif step.line == "isolated" and step.boxes == 4 ** (step.depth or 0):
-            side.say("S has flooded the whole domain, which proves nothing. Try a greater depth.", "bad")
-        else:
-            side.say(step.message, "bad" if step.stage in ("failed", "bound") else "")
+        side.say(*narration(frame.step))
         if len(run.timelines) > 1:
             guessed = 0 if index else run.skeleton_images
             spent = f"; its skeleton took {guessed:,} more images" if guessed else ""
