@@ -12,9 +12,10 @@ from core import Map
 from core.certificates.windows import Window
 from core.checker.balls import Undefined, precision
 from core.checker.flows import enclosures, integrator, step
-from core.checker.flows.field import _PARTIALS
+from core.checker.flows.field import _PARTIALS, Field
 from core.checker.flows.integrator import BITS, Integrator
 from core.checker.flows.lohner import Image, Jet
+from core.checker.flows.series import Expander
 from core.flows import Flow
 from core.maps.node import walk
 from tests.support import ball
@@ -186,18 +187,30 @@ def test_the_cubic_and_its_doubt_are_sharp_for_a_growing_parabola(doubt):
         assert float(found.upper()) < float(slope) * (1.03 if doubt else 1.005)
 
 
+def from_one(formula):
+    expand = Expander(Field(flow({"x": formula}, period=1), [1.0]))
+    return step.Start(expand, Image.of_window([arb(1)], arb_mat([[1e-6]])), arb(0))
+
+
+def test_a_step_is_refused_unless_its_tube_holds_the_solution():
+    assert step.Step(from_one("x^2"), arb(0.1, 0.1)).tube[0].contains(arb(1.25))
+    with pytest.raises(Undefined, match="may not exist"):
+        step.Step(from_one("x^2"), arb(0.45, 0.45))
+
+
+def test_a_delay_enters_both_derivatives():
+    jet = step.Step(from_one("x^2"), arb(0.05, 0.05)).delayed_jet(arb(0.0625), arb_mat([[3]]))
+    truth = mp.diffs(lambda w: 1 / (1 / (1 + w) - 0.0625 - 3 * w), 0, 2)
+    assert holds([*jet.value, jet.first[0, 0], jet.second[0, 0]], truth)
+    assert radii(jet.second).max() < 0.01
+
+
 FORMULAS = [
-    *(f"{name}(x*y)" for name in ["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "cbrt"]),
-    *("cbrt(-x)", "x^y", "2^x", "x^-3/9", "x^5*y^0", "y/x", "atan2(x, y)", "atan2(y, -x)", "abs(x - 3)*y"),
-    *(
-        "min(x^2, y + 2)",
-        "min(y + 2, x^2)",
-        "max(x*y, -x)",
-        "max(-x, x*y)",
-        "sign(x)*y^2",
-        "floor(x + 1)*y^2",
-    ),
-    *("mod(x*y + 3, y + 2)", "if(x > 0, y^2, log(-x))", "if(x < 0, 1/0, x*y)", "exp(sin(20*pi*t)*x)"),
+    *(f"{name}(x*y)" for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")),
+    *("exp(x*y)", "log(x*y)", "sqrt(x*y)", "cbrt(x*y)", "cbrt(-x)", "x^y", "2^x", "x^-3/9", "x^5*y^0", "y/x"),
+    *("atan2(x, y)", "atan2(y, -x)", "abs(x - 3)*y", "min(x^2, y + 2)", "min(y + 2, x^2)", "max(x*y, -x)"),
+    *("max(-x, x*y)", "sign(x)*y^2", "floor(x + 1)*y^2", "mod(x*y + 3, y + 2)", "if(x > 0, y^2, log(-x))"),
+    *("if(x < 0, 1/0, x*y)", "exp(sin(20*pi*t)*x)"),
 ]
 
 
