@@ -23,6 +23,8 @@ QUIET = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
+# A server's jobs give way to every other process, and so would starve beside other tests.
+EAGER = "import os; os.nice = lambda increment: 0"
 NO_BROWSER = (
     "No Chromium was found. Install one with `playwright install chromium` or your system's package manager, "
     "or set HORSESHOE_CHROMIUM to its path. `pytest --ignore tests/browser` runs the other tests."
@@ -105,7 +107,8 @@ def open_tab(browser, url, faults, size=(1366, 768)):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with running_server(tmp_path_factory.mktemp("server"), max_boxes=6_000_000) as running:
+    strict = {"NUMBA_THREADING_LAYER": "workqueue"}  # the other layers would hide a clash of threads
+    with running_server(tmp_path_factory.mktemp("server"), strict, EAGER, max_boxes=6_000_000) as running:
         yield running
 
 

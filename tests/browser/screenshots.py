@@ -6,8 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import ROOT, open_tab, running_chromium, running_server
-from tests.browser.figures import click_at
+from tests.browser.conftest import EAGER, ROOT, open_tab, running_chromium, running_server
+from tests.browser.figures import button, choose, click_at, legend
 
 HALF = "map=standard,epsilon:0.5&explore.prove=1"
 TWO = "map=standard,epsilon:2"
@@ -15,8 +15,14 @@ TWO = "map=standard,epsilon:2"
 
 def proved(page):
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
-    page.wait_for_timeout(1000)  # for the playback to begin
-    expect(page.locator(".phase-space .legend").first).to_contain_text("Exit set")
+    button(page, "Last round").click()
+    expect(legend(page)).to_contain_text("Exit set")
+
+
+def flow(page):
+    button(page, "Last window").click()
+    choose(page, "Periodic orbit", "4. Period")
+    expect(legend(page, "attractor")).to_contain_text("Periodic orbit")
 
 
 def box(page):
@@ -39,8 +45,9 @@ def showing(text):
 PICTURES = {
     "explorer": (f"{HALF}&explore.centred=1", proved),
     "box": (f"{HALF}&dark=1&explore.window=0.494,0.506,0.2125,0.2168", box),
+    "flow": ("map=lorenz&explore.prove=1", flow),
     "steps": (f"view=steps&{TWO}&steps.algorithm=3&steps.frame=12", showing("Just added")),
-    "entropy": ("view=entropy", showing("Stored bound")),
+    "entropy": ("view=entropy&entropy.log=1", showing("Stored bound")),
     "symbols": (f"{TWO}&explore.prove=1", symbols),
     "learn": ("view=learn&learn.page=4.1", showing("Lesson 4")),
 }
@@ -61,7 +68,7 @@ def retake(names, folder=ROOT / "docs" / "images", size=(1440, 810), extra=""):
     faults = []
     with (
         tempfile.TemporaryDirectory() as scratch,
-        running_server(Path(scratch)) as server,
+        running_server(Path(scratch), setup=EAGER) as server,
         running_chromium() as browser,
     ):
         for name in names:

@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import open_tab, running_server
+from tests.browser.conftest import EAGER, open_tab, running_server
+from tests.browser.figures import button, pixel, ranges, wait_for_image, wait_until
 
 # One worker, and a stand-in for the search that ends only when it is stopped, so that nothing here is a race.
 ONE_SLOW_WORKER = """
@@ -20,8 +21,7 @@ explorer.host.Host.for_server = lambda *options: explorer.host.Host(jobs=JobQueu
 
 def test_a_visitor_waits_in_the_queue_until_a_closed_tab_frees_its_job(browser, tmp_path):
     faults = []
-    # Under this threading layer, numba aborts if two threads ever enter parallel kernels.
-    with running_server(tmp_path, {"NUMBA_THREADING_LAYER": "workqueue"}, ONE_SLOW_WORKER) as server:
+    with running_server(tmp_path, setup=EAGER + ONE_SLOW_WORKER) as server:
         first = open_tab(browser, f"{server.url}?depth=28&explore.prove=1", faults)
         second = open_tab(browser, f"{server.url}?map=standard,epsilon:2&explore.prove=1", faults)
         expect(second.locator(".progress")).to_contain_text("you are next")
@@ -35,3 +35,22 @@ def test_a_visitor_waits_in_the_queue_until_a_closed_tab_frees_its_job(browser, 
         assert not faults and not server.new_errors()
         second.context.close()
     assert server.process.returncode == 0
+
+
+def test_two_visitors_prove_and_zoom_at_once(visit):
+    """The server runs under numba's workqueue layer, which aborts if two threads enter parallel kernels."""
+    pages = [visit(f"map=standard,epsilon:{e}&effort=best&time_limit=600&explore.prove=1") for e in (2, 2.5)]
+    for page in pages:
+        wait_for_image(page, "boxes")
+        page.mouse.move(*pixel(page, "phase-space", 0.05, 0.05))
+    for _ in range(3):
+        before = [ranges(page)[0] for page in pages]
+        for page in pages:
+            page.mouse.wheel(0, -100)
+        for page, start in zip(pages, before, strict=True):
+            wait_until(page, "figure.x_range.start !== argument", start)
+            wait_for_image(page, "portrait")
+    for page in pages:
+        expect(page.locator(".outcome")).to_contain_text("The search for a better bound goes on")
+        button(page, "Stop").click()
+        expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")

@@ -28,13 +28,16 @@ class Cycles(pn.viewable.Viewer):
         self._covering: Covering | None = None
         self._cycles: list[Cycle] = []
         self._job: Ticket | None = None
-        self._select = pmui.Select(label="Periodic orbit of a cycle", size="small", **parts.WIDE)
-        self._text = parts.markup(disable_math=True, css_classes=["cycle"])
-        self._layout = parts.stack(self._select, self._text, gap=0.4)
+        self._select = pmui.Select(
+            label="Periodic orbit of a cycle", size="small", css_classes=["cycles"], **parts.WIDE
+        )
+        self._text = parts.markup(disable_math=True, css_classes=["cycle", "rounds"])
+        self._layout = parts.bar(self._select, self._text)
+        self._layout.margin = 8, 0, 0, 0
         self._select.param.watch(self._choose, "value")
         self._display.param.watch(self._follow, "cycle")
 
-    def __panel__(self) -> pn.Column:
+    def __panel__(self) -> pn.Row:
         return self._layout
 
     def show(self, covering: Covering | None) -> None:
@@ -79,7 +82,7 @@ class Cycles(pn.viewable.Viewer):
     def _found(self, orbit: EnclosedOrbit | None) -> None:
         if orbit is not None:
             self._picture.show_orbit(orbit.points)
-            self._text.object = f'<p class="callout small good" role="status">{_describe(orbit)}</p>'
+            self._text.object = f'<p class="small" role="status">{_describe(orbit)}</p>'
 
     def _failed(self, sentence: str) -> None:
         self._text.object = f'<p class="small bad">{parts.plain(sentence)}</p>'
@@ -97,6 +100,6 @@ def _describe(orbit: EnclosedOrbit) -> str:
     reach = f"{2 * orbit.radii.max():.0e}".replace("-", "−")
     lap = f" One lap takes a time of about {sum(orbit.time) / 2:.5g}." if orbit.time else ""
     return (
-        f"<b>Proved.</b> A periodic orbit follows this cycle, from about ({start}). "
+        f"<b class='good'>Proved.</b> A periodic orbit follows this cycle, from about ({start}). "
         f"Each of its points is enclosed to within {reach}.{lap}"
     )

@@ -21,7 +21,6 @@ LAYERS = {
     "windows": "Windows",
 }
 USUAL_LAYERS = ("orbits", "manifolds", "set", "exit", "windows")
-LAYERS_WITHOUT_BOXES = ("orbits", "windows")  # all that a flow has, or a map that is not of the plane
 LISTED_CYCLES = 30
 
 

@@ -23,7 +23,7 @@ from explorer.views.explore.picture import Picture
 
 _MAX_LISTED = 60  # of one window's edges
 _HALF = {"styles": {"flex": "1 1 0", "min-width": "0"}}
-_HINT = "Click a window in the picture. Its image must cross the next from side to side, and stay thin."
+_HINT = "A window's image must cross the next from side to side. Click any window in the picture."
 
 
 class Edges(pn.viewable.Viewer):
@@ -51,6 +51,7 @@ class Edges(pn.viewable.Viewer):
             self._plane,
             self._figure_slot,
             parts.row(zoom, onward, gap=0),
+            parts.markup(f'<p class="small muted">{_HINT}</p>'),
             gap=0.6,
         )
         self._target.param.watch(self._choose_target, "value")
@@ -124,7 +125,7 @@ class Edges(pn.viewable.Viewer):
     @cached_property
     def _chart(self) -> Chart:
         ranges: dict[str, Any] = {"x_range": Range1d(), "y_range": Range1d()}
-        chart = Chart(self._visitor, "", "", file_name="edge", height=200, wheel=False, **ranges)
+        chart = Chart(self._visitor, "", "", file_name="edge", height=210, wheel=False, **ranges)
         chart.figure.toolbar_location = chart.figure.toolbar.active_drag = None
         chart.figure.grid.visible = False
         self._figure_slot.objects = [chart]
@@ -139,4 +140,4 @@ class Edges(pn.viewable.Viewer):
         chart.figure.x_range.update(start=left, end=right)
         chart.figure.y_range.update(start=bottom, end=top)
         chart.figure.xaxis.axis_label, chart.figure.yaxis.axis_label = figure.labels or ("", "")
-        self._caption.object = f'<h2 class="heading">{figure.title}</h2><p class="small muted">{_HINT}</p>'
+        self._caption.object = f'<h2 class="heading">{figure.title}</h2>'

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -18,24 +17,16 @@ from explorer.views.explore.editor import file_stem
 from explorer.views.explore.inspector import Inspector
 from explorer.views.explore.picture import Picture
 from explorer.views.explore.prover import Prover
-
-if TYPE_CHECKING:
-    from core.windows.covering import Covering
-    from explorer.views.explore.cycles import Cycles
-    from explorer.views.explore.edges import Edges
+from explorer.views.explore.window_panels import WindowPanels
 
 _GZIP_BOXES, _GZIP_WINDOWS = 1_000_000, 5000  # from these sizes on, a certificate is compressed
 
 
 class Results(pn.viewable.Viewer):
-    def __init__(self, visitor: Visitor, prover: Prover, picture: Picture) -> None:
+    def __init__(self, visitor: Visitor, prover: Prover, picture: Picture, panels: WindowPanels) -> None:
         super().__init__()
         self._visitor, self._prover, self._picture = visitor, prover, picture
-        inspector = self._inspector = Inspector(
-            visitor, picture, lambda window: self._graph[0].choose(window)
-        )
-        self._covering: Covering | None = None  # the one whose edges and cycles are offered
-        self._graph_slot = parts.stack(visible=False)
+        inspector = self._inspector = Inspector(visitor, picture, panels.choose)
         self._downloads = Downloads(self._figure)
         # Three panes, so that the theorem can be selected and copied while the progress below it changes.
         self._outcome = parts.markup(css_classes=["outcome"], disable_math=True)
@@ -56,7 +47,7 @@ class Results(pn.viewable.Viewer):
             self._downloads,
             self._progress,
             inspector,
-            self._graph_slot,
+            panels.edges,
             picture.boxes.tree.summary,
             self._details,
             self._more,
@@ -69,15 +60,6 @@ class Results(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         return self._layout
-
-    @cached_property
-    def _graph(self) -> tuple[Edges, Cycles]:
-        from explorer.views.explore.cycles import Cycles  # these load the checker
-        from explorer.views.explore.edges import Edges
-
-        edges, cycles = Edges(self._visitor, self._picture), Cycles(self._visitor, self._picture)
-        self._graph_slot.objects = [cycles, edges]
-        return edges, cycles
 
     def _figure(self) -> tuple[Proof | None, dict[str, Any]]:
         """What is on the screen: the same variables, and the same part of them if the visitor has zoomed."""
@@ -115,11 +97,6 @@ class Results(pn.viewable.Viewer):
         self._actions.visible = proved
         self._more.visible = self._downloads.layout.visible = proved and not prover.busy and not inspecting
         self._verify.disabled = bool(prover.busy) or prover.checked is not None
-        covering = proof.covering if proof and proof.windows and prover.busy != "proving" else None
-        if covering is not self._covering:
-            self._covering, self._graph_slot.visible = covering, covering is not None
-            for part in self._graph:
-                part.show(covering)
         if proof and proved:
             self._replay.disabled = not proof.windows and proof.neighbourhood.rounds < 2
             values = "".join(
