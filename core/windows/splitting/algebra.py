@@ -37,6 +37,11 @@ def norms(matrices: Floats) -> Floats:
     return result
 
 
+def mean_stretches(matrices: Floats) -> Floats:
+    """The root mean square of each square matrix's singular values."""
+    return np.sqrt(np.einsum("mij,mij->m", matrices, matrices) / max(matrices.shape[1], 1))
+
+
 def determinants(matrices: Floats) -> Floats:
     if matrices.shape[-1] == 1:
         return matrices[:, 0, 0]

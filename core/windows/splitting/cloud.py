@@ -16,6 +16,11 @@ from core.windows.graph import Floats
 from core.windows.splitting.algebra import Mask, applied, orthonormal
 from core.windows.system import System
 
+STARTS = 1000  # in one dimension, and twice as many for each other: most may leave the domain at once
+POPULATION = 300
+GENERATIONS = 20  # that make up a cloud. As many again come first, to find the chaos
+MOST_POINTS = 400_000
+LEAST_GROWTH = 0.01  # that tells of chaos
 SCATTER = 2e-3  # of siblings along the unstable directions, as a share of the population's width
 MAX_SHARE = 0.02  # of the next generation from one parent, lest a singular point take it over
 MORE_GROWTH = 0.02  # that one more unstable direction must bring, to be more than noise
@@ -37,33 +42,39 @@ def inside(system: System, points: Floats) -> Mask:
     return np.asarray(np.all(np.isfinite(points) & (within | (system.periods > 0)), axis=1))
 
 
-def first_cloud(
-    system: System, population: int, generations: int, random: np.random.Generator, monitor: Monitor
-) -> Cloud | None:
-    """A cloud grown from the whole domain, with the number of unstable directions that grows fastest."""
-    n, best = system.dimension, None
+def first_clouds(system: System, random: np.random.Generator, monitor: Monitor) -> list[Cloud]:
+    """Clouds grown from the whole domain, one for each number of unstable directions. The best is first."""
+    n, clouds = system.dimension, list[Cloud]()
     most = n - 1 if system.map.kind == "flow" else n  # a return map is invertible, so it must contract too
     for unstable in range(1, most + 1):
-        points = random.uniform(system.low, system.high, (population, n))
-        frames = np.linalg.qr(random.normal(size=(population, n, unstable)))[0]
-        cloud = grown(system, points, frames, generations, generations // 2, random, monitor)
-        if cloud is None or (best is not None and cloud.growth < best.growth + MORE_GROWTH):
+        points = random.uniform(system.low, system.high, (STARTS * 2 ** (n - 1), n))
+        frames = np.linalg.qr(random.normal(size=(len(points), n, unstable)))[0]
+        cloud = _grown(system, points, frames, POPULATION, 2 * GENERATIONS, random, monitor)
+        if cloud is None or cloud.growth < (clouds[0].growth + MORE_GROWTH if clouds else LEAST_GROWTH):
             break
-        best = cloud
-    return best
+        clouds.insert(0, cloud)
+    return clouds
 
 
-def grown(
+def larger(system: System, cloud: Cloud, size: int, random: np.random.Generator, monitor: Monitor) -> Cloud:
+    """A cloud of about `size` points that descends from this one, which serves if it has as many."""
+    if size <= len(cloud.points):
+        return cloud
+    population = min(size, MOST_POINTS) // GENERATIONS
+    return _grown(system, cloud.points, cloud.frames, population, GENERATIONS + 8, random, monitor) or cloud
+
+
+def _grown(
     system: System,
     points: Floats,
     frames: Floats,
+    population: int,
     generations: int,
-    kept: int,
     random: np.random.Generator,
     monitor: Monitor,
 ) -> Cloud | None:
-    """The last `kept` generations that descend from the points, or None if they die out."""
-    population, _, unstable = frames.shape
+    """The last generations that descend from the points, or None if they die out."""
+    unstable = frames.shape[2]
     history, growths = [], []
     for _ in range(generations):
         monitor.check()
@@ -83,5 +94,5 @@ def grown(
         history.append((points[parents] + steps, children, frames[parents]))
         growths.append(np.log(volumes.mean()))
         points, frames = children, turned[parents]
-    sources, targets, axes = (np.concatenate(part) for part in zip(*history[-kept:], strict=True))
-    return Cloud(unstable, float(np.mean(growths[-kept:])), sources, targets, axes)
+    sources, targets, axes = (np.concatenate(part) for part in zip(*history[-GENERATIONS:], strict=True))
+    return Cloud(unstable, float(np.mean(growths[-GENERATIONS:])), sources, targets, axes)

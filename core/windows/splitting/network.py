@@ -32,7 +32,9 @@ def compact(sources: Integers, targets: Integers) -> tuple[Integers, Integers]:
     return nodes, ends.reshape(2, -1)
 
 
-def parry(sources: Integers, targets: Integers, count: int, worths: Floats | None = None) -> tuple[float, Floats]:
+def parry(
+    sources: Integers, targets: Integers, count: int, worths: Floats | None = None
+) -> tuple[float, Floats]:
     """The entropy, and the share of all long paths' steps that take each edge.
 
     Only the strongly connected part with the most entropy has any share. With `worths`, a path counts for the
@@ -53,20 +55,3 @@ def parry(sources: Integers, targets: Integers, count: int, worths: Floats | Non
     best = totals.argmax()
     radius = totals[best] / (left * right)[labels == best].sum()
     return float(np.log(radius)), np.where(labels[sources] == best, shares / totals[best], 0)
-
-
-def random_paths(
-    sources: Integers, targets: Integers, shares: Floats, shape: tuple[int, int], random: np.random.Generator
-) -> Integers:
-    """Rows of edges, each a path of the Markov chain with these shares. `sources` must be in order."""
-    nodes = np.arange(sources.max() + 1)
-    firsts, lasts = np.searchsorted(sources, nodes), np.searchsorted(sources, nodes, side="right") - 1
-    ends = np.cumsum(shares)
-    lows, widths = (ends - shares)[firsts], np.bincount(sources, shares)
-    paths = np.empty(shape, dtype=np.int64)
-    paths[:, 0] = np.searchsorted(ends, random.random(shape[0]) * ends[-1])
-    for t in range(1, shape[1]):
-        at = targets[paths[:, t - 1]]
-        chosen = np.searchsorted(ends, lows[at] + widths[at] * random.random(shape[0]))
-        paths[:, t] = np.clip(chosen, firsts[at], lasts[at])
-    return paths

@@ -44,7 +44,7 @@ class Partition:
     def __init__(self, system: System, sample: Sample, labels: Integers) -> None:
         self.system, self.sample = system, sample
         _, n, self.unstable = sample.frames.shape
-        self.linked = sample.linked.copy()
+        self.linked = sample.linked
         self.labels = _renumbered(labels, 0)[1]
         self.count = int(self.labels.max()) + 1
         self.places = np.zeros_like(sample.points)
@@ -59,21 +59,8 @@ class Partition:
         keys, counts = np.unique(self._steps()[self.linked[:-1]], return_counts=True)
         return keys // self.count, keys % self.count, counts
 
-    def examples(self, sources: Integers, targets: Integers, random: np.random.Generator) -> Integers:
-        """For each of these edges, a random point that takes it."""
-        rows = np.flatnonzero(self.linked)
-        rows = rows[np.argsort(self._steps()[rows], kind="stable")]
-        keys, firsts, counts = np.unique(self._steps()[rows], return_index=True, return_counts=True)
-        edges = np.searchsorted(keys, sources * self.count + targets)
-        return np.asarray(rows[firsts[edges] + random.integers(counts[edges])])
-
     def _steps(self) -> Integers:
         return self.labels[:-1] * self.count + self.labels[1:]
-
-    def unlink(self, sources: Integers, targets: Integers) -> None:
-        """Forget these edges, so that their points no longer stretch the nodes."""
-        self.linked[:-1] &= ~np.isin(self._steps(), sources * self.count + targets)
-        self.changed[sources] = self.changed[targets] = True
 
     def chart(self) -> Mask:
         """Give each changed node a chart of its own, and say which those were."""
@@ -159,7 +146,9 @@ class Partition:
             owners, places = keys // count, means(pairs, self.places[rows[now], side], len(keys))
             widths = np.stack([largest(owners, z, count) + largest(owners, -z, count) for z in places.T])
             along = places[np.arange(len(keys)), widths.argmax(axis=0)[owners]]
-            self._separate(rows[now], (along > midranges(owners, along, count)[owners])[pairs], ends[ending], side)
+            self._separate(
+                rows[now], (along > midranges(owners, along, count)[owners])[pairs], ends[ending], side
+            )
             rows, ends = rows[~now], ends[~ending]
 
     def _branches(self, rows: Integers) -> Mask:
@@ -211,9 +200,12 @@ def _renumbered(labels: Integers, count: int) -> tuple[Integers, Integers]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[labels]
 
 
-def grid(system: System, points: Floats, cells: int) -> Integers:
-    """About so many cells. A periodic axis has at least three, so that each has one nearest lift."""
-    sides = np.maximum(round(cells ** (1 / system.dimension)), np.where(system.periods > 0, 3, 1))
-    shares = (points - points.min(axis=0)) / (np.ptp(points, axis=0) + TINY)
-    indices = np.minimum((shares * sides).astype(np.int64), sides - 1)
-    return np.unique(np.ravel_multi_index(tuple(indices.T), tuple(sides)), return_inverse=True)[1]
+def grid(system: System, points: Floats) -> Integers:
+    """The first nodes. A periodic axis is cut in three, so that each has one nearest lift.
+
+    Other axes are not cut at all, since an orbit near an arbitrary cut has two paths.
+    """
+    sides = np.where(system.periods > 0, 3, 1)
+    shares = (points - system.low) / (system.high - system.low)
+    indices = np.clip((shares * sides).astype(np.int64), 0, sides - 1)
+    return np.asarray(np.ravel_multi_index(tuple(indices.T), tuple(sides)))

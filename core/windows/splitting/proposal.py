@@ -9,20 +9,21 @@ import numpy as np
 from core.checker.windows.meeting import Layout
 from core.windows.graph import Floats, Integers, WindowGraph
 from core.windows.splitting.algebra import Mask
-from core.windows.splitting.network import compact, parry, random_paths, recurrent
-from core.windows.splitting.partition import Partition
-from core.windows.splitting.refinement import Refinement
+from core.windows.splitting.cells import Cells
+from core.windows.splitting.charts import BY_LENGTH, CONSTANT, TURNS, checked_spread, widened
+from core.windows.splitting.network import compact, parry, recurrent
 from core.windows.splitting.rivals import merged, without_diamonds
-from core.windows.splitting.sample import LENGTH, shadowed, trimmed
-from core.windows.splitting.sizes import Inequalities
 
+LEEWAY = 1.1
 SIZING_STEPS = 200
+MARGIN = 1.03  # on a spread that was measured on another window than the final one
+SLACK = 1.01  # by which a window may grow before it is measured again
+REPAIRS = 2  # times that windows are sized again, where their spreads were wider than forecast
 THINNEST = 1e-7  # window, as a share of its length
 CLEARANCE = 1.0001  # windows that are all but touching are taken to meet, since their digits will be rounded
 COPIES = 6  # states explored for each window, before the light ones are dropped
 NEGLIGIBLE = 1e-9  # share of an edge, below which it is not worth checking
 PRUNING = 0.1  # of the windows dropped at once, before their shares are computed again
-HOPE = 0.7  # what a path is worth for each of its edges that does not yet cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,11 @@ class States:
     entropy: float
 
 
-def proposal(refinement: Refinement, budget: int) -> WindowGraph | None:
+def proposal(cells: Cells, budget: int) -> WindowGraph | None:
     """The best graph of at most `budget` distinct windows, or None if no cycle branches."""
-    charts = refinement.charts
-    radii, holds = _sized(refinement)
-    states = _states(refinement, radii, holds, np.ones(len(radii), dtype=bool), budget)
+    charts = cells.charts
+    radii, holds = _sized(cells)
+    states = _states(cells, radii, holds, budget)
     if states is None:
         return None
     nodes, sources, targets = merged(states.nodes, states.sources, states.targets)
@@ -48,68 +49,57 @@ def proposal(refinement: Refinement, budget: int) -> WindowGraph | None:
     return WindowGraph(charts.unstable, charts.centres[nodes], axes, edges, states.entropy)
 
 
-def resampled(refinement: Refinement, most: int, size: int, random: np.random.Generator) -> Partition | None:
-    """The best `most` nodes, with a new sample of the orbits that stay in them.
-
-    Dropping nodes gathers the sample on those that are left, so that they can be split further.
-    """
-    partition, count = refinement.partition, refinement.partition.count
-    failing = np.bincount(refinement.sources, refinement.counts * ~refinement.holds, count)
-    sound = failing < np.bincount(refinement.sources, refinement.counts, count) / 2
-    radii = np.maximum(refinement.radii, refinement.hulls)
-    states = _states(refinement, radii, np.ones_like(refinement.holds), sound, most)
-    if states is None:
-        return None
-    paths = random_paths(states.sources, states.targets, states.shares, (-(-size // LENGTH), LENGTH), random)
-    nodes = states.nodes[states.sources[paths]]
-    rows = partition.examples(nodes, states.nodes[states.targets[paths]], random)
-    old = partition.sample
-    sample = shadowed(refinement.system, old.points, old.frames, old.normals, rows, refinement.monitor)
-    return Partition(refinement.system, sample, trimmed(nodes))
-
-
-def _sized(refinement: Refinement) -> tuple[Floats, Mask]:
+def _sized(cells: Cells) -> tuple[Floats, Mask]:
     """The final radii, and the edges that cover with the spreads of those very windows."""
-    system, charts, rules = refinement.system, refinement.charts, refinement.inequalities
-    sources, targets, count = rules.sources, rules.targets, rules.count
-    radii, holds, _ = rules.solved(refinement.limits, SIZING_STEPS)
-    holds[holds] = recurrent(sources[holds], targets[holds], count)
-    radii, holds, _ = rules.solved(refinement.limits, SIZING_STEPS, holds)
-    radii[:, 1] = np.maximum(radii[:, 1], THINNEST * radii[:, 0])
-    nodes, n, u = np.unique(sources[holds]), system.dimension, charts.unstable
-    if not len(nodes):
-        return radii, holds
-    spreads = np.zeros_like(refinement.spreads)
-    spreads[nodes, 3], spreads[nodes, 0] = system.framed_spread(
-        charts.centres[nodes], charts.axes(radii[nodes], nodes)
-    )
-    spreads[nodes, 0] /= np.repeat(radii[nodes], [u, n - u], axis=1)[:, None, :]
-    return radii, holds & Inequalities(system, charts, spreads, sources, targets).hold(radii)
+    system, charts, sources, targets = cells.system, cells.charts, cells.sources, cells.targets
+    spreads = widened(cells.spreads, MARGIN)
+    actual, measured = np.zeros_like(spreads), np.zeros((len(cells), 2))
+    radii, holds = None, np.ones(len(sources), dtype=bool)
+    for _ in range(REPAIRS + 1):
+        rules = cells.rules(spreads)
+        if radii is None:
+            caps = LEEWAY * rules.caps(cells.hulls, cells.limits / LEEWAY)
+            holds = rules.solved(caps, SIZING_STEPS).holds
+            holds[holds] = recurrent(sources[holds], targets[holds], len(cells))
+        sizes = rules.solved(caps, SIZING_STEPS, holds, radii)
+        radii, holds = sizes.radii, sizes.holds
+        radii[:, 1] = np.maximum(radii[:, 1], THINNEST * radii[:, 0])
+        nodes = np.unique(sources[holds])
+        nodes = nodes[(radii[nodes] > SLACK * measured[nodes]).any(axis=1)]
+        if len(nodes):
+            measured[nodes] = radii[nodes]
+            actual[nodes, TURNS], wide = checked_spread(system, charts, nodes, radii[nodes])
+            actual[nodes, CONSTANT] = SLACK * wide
+        passed = holds & cells.rules(actual).hold(radii)
+        wrong = np.unique(sources[holds & ~passed])
+        if not len(wrong):
+            break
+        spreads[wrong] = 0
+        spreads[wrong, BY_LENGTH] = MARGIN * actual[wrong, CONSTANT] / radii[wrong, 0, None, None]
+        spreads[wrong, TURNS] = actual[wrong, TURNS]
+    return radii, passed
 
 
-def _states(refinement: Refinement, radii: Floats, usable: Mask, sound: Mask, most: int) -> States | None:
-    """The paths along usable edges, each orbit once. Only sound nodes have windows that can be said to meet."""
-    charts, edges = refinement.charts, np.flatnonzero(usable)
-    edges = edges[recurrent(refinement.sources[edges], refinement.targets[edges], len(radii))]
+def _states(cells: Cells, radii: Floats, usable: Mask, most: int) -> States | None:
+    """The paths along usable edges, each orbit once."""
+    charts, edges = cells.charts, np.flatnonzero(usable)
+    edges = edges[recurrent(cells.sources[edges], cells.targets[edges], len(radii))]
     if not len(edges):
         return None
-    nodes, (sources, targets) = compact(refinement.sources[edges], refinement.targets[edges])
-    axes, sound = charts.axes(CLEARANCE * radii[nodes], nodes), sound[nodes]
-    layout = Layout(charts.centres[nodes], axes, charts.unstable, refinement.system.periods)
+    nodes, (sources, targets) = compact(cells.sources[edges], cells.targets[edges])
+    axes = charts.axes(CLEARANCE * radii[nodes], nodes)
+    layout = Layout(charts.centres[nodes], axes, charts.unstable, cells.system.periods)
 
-    def meet(a: Integers, b: Integers) -> Mask:
-        result = sound[a] & sound[b]
-        result[result] = layout.may_meet(a[result], b[result])
-        return result
-
-    shares, monitor = refinement.counts[edges] * 1.0, refinement.monitor
-    windows, sources, targets = without_diamonds(sources, targets, shares, meet, COPIES * len(nodes), monitor)
+    shares, monitor = cells.weights[edges] + NEGLIGIBLE, cells.monitor
+    windows, sources, targets = without_diamonds(
+        sources, targets, shares, layout.may_meet, COPIES * len(nodes), monitor
+    )
     order = np.argsort(sources, kind="stable")
-    sources, targets, worths = sources[order], targets[order], np.where(sound, 1, HOPE)
+    sources, targets = sources[order], targets[order]
     while True:
         monitor.check()
-        entropy, shares = parry(sources, targets, len(windows), worths[windows[sources]])
-        weights = np.bincount(windows[sources], shares, len(nodes)) * worths**3
+        entropy, shares = parry(sources, targets, len(windows))
+        weights = np.bincount(windows[sources], shares, len(nodes))
         used = np.count_nonzero(weights)
         if np.count_nonzero(shares) <= len(np.unique(sources[shares > 0])):
             return None

@@ -9,71 +9,27 @@ both, so an edge to window j covers if these two polynomials allow it:
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from core.windows.graph import Floats, Integers
-from core.windows.splitting.algebra import Mask, applied, inverses, largest, lengths, norms, transposed
+from core.windows.splitting.algebra import Mask, applied, inverses, largest, lengths, norms
+from core.windows.splitting.charts import TURNS, Charts, Spreads
 from core.windows.system import System
 
 SPARE = 1.002  # on each radius, so that the iteration ends with strict inequalities
-PROBES = (3.0, 2.0, 1.5, 1.2, 1.05)  # sizes at which a spread is measured, as multiples of a node's points'
-WILD = 1.0  # spread, relative to the derivative, that betrays a kink or a pole
-POINT = 1e-6  # of a radius: as good as none
-
-
-@dataclass(frozen=True, eq=False)
-class Charts:
-    """For each node a centre, its image and Jacobian, and unit axes as the columns of a frame."""
-
-    unstable: int
-    centres: Floats
-    images: Floats
-    jacobians: Floats
-    frames: Floats
-
-    def axes(self, radii: Floats, nodes: Integers | slice = slice(None)) -> Floats:
-        """The nodes' windows with these radii, each axis as a row."""
-        scales = np.repeat(radii, [self.unstable, self.frames.shape[1] - self.unstable], axis=1)
-        return transposed(self.frames[nodes] * scales[:, None, :])
-
-
-def measured_spreads(system: System, charts: Charts, nodes: Integers, hulls: Floats) -> tuple[Floats, Floats]:
-    """The spread of Df·frame as a constant and a rate for each radius, and the most that U may be.
-
-    Near a jump, a kink or a pole only a window little larger than the node's points has a spread of any use.
-    """
-    n, u = system.dimension, charts.unstable
-
-    turns = np.zeros((len(nodes), n, n))
-
-    def spread(rows: Integers, radii: Floats) -> Floats:
-        turns[rows], wide = system.framed_spread(charts.centres[nodes[rows]], charts.axes(radii, nodes[rows]))
-        return wide / np.repeat(radii, [u, n - u], axis=1)[:, None, :]
-
-    rows = everything = np.arange(len(nodes))
-    whole, radii, limits = np.zeros((len(nodes), n, n)), hulls.copy(), np.full(len(nodes), np.inf)
-    slopes = norms(charts.jacobians[nodes] @ charts.frames[nodes])
-    for probe in PROBES:
-        radii[rows] = probe * hulls[rows]
-        whole[rows] = spread(rows, radii[rows])
-        if probe < PROBES[0]:
-            limits[rows] = radii[rows, 0]
-        rows = rows[~((np.abs(turns[rows]) @ whole[rows]).max(axis=(1, 2), initial=0) < WILD * slopes[rows])]
-        if not len(rows):
-            break
-    constant = spread(everything, radii * POINT)
-    thin = spread(everything, radii * [1, POINT]) if u < n else whole
-    rates = [(thin - constant) / radii[:, 0, None, None], (whole - thin) / radii[:, 1, None, None]]
-    return np.stack([*np.maximum([constant, *rates], 0), turns], axis=1), limits
+SWELLING = 3.0  # how many times larger than its node a window may be
+SWELLING_SEVERAL = 10.0  # the same with several unstable directions, where each offset swells all of them
+HARMLESS = 0.02  # distortion up to which a window may swell further
+BEARABLE = 0.2  # distortion that a window's thickness may cause
 
 
 class Inequalities:
     """Some edges' covering inequalities. The rows of `bent` and `wide` are the terms in U, S, U², US, S²."""
 
     def __init__(
-        self, system: System, charts: Charts, spreads: Floats, sources: Integers, targets: Integers
+        self, system: System, charts: Charts, spreads: Spreads, sources: Integers, targets: Integers
     ) -> None:
         u, self.count = charts.unstable, len(charts.centres)
         self.sources, self.targets = sources, targets
@@ -82,7 +38,12 @@ class Inequalities:
         back = inverses(into[:, :u] @ slopes[:, :, :u])
         offsets = system.nearest(charts.images[sources] - charts.centres[targets])
         blur, spreads = system.blur(charts.centres)[sources], spreads[sources]
-        self.pull = norms(back)
+        self.pull, self.back, self.blocks, self.offsets = (
+            norms(back),
+            back,
+            into @ slopes,
+            applied(into, offsets),
+        )
         self.miss, self.bent = _terms(back @ into[:, :u], offsets, blur, slopes, spreads, u)
         self.bent[0] -= 1  # P⁻¹Jᵤᵤ is the identity, and only its spread counts
         self.drift, self.wide = _terms(into[:, u:], offsets, blur, slopes, spreads, u)
@@ -107,21 +68,46 @@ class Inequalities:
         from_length = (wide[0] + wide[2] * length + wide[3] * thickness) * length
         return np.asarray(self.drift + from_length + (wide[1] + wide[4] * thickness) * thickness)
 
-    def solved(self, limits: Floats, steps: int, usable: Mask | None = None) -> tuple[Floats, Mask, Floats]:
-        """Radii grown from nothing, the edges that did not fail on the way, and the U that each asked."""
-        radii, asked = np.zeros((self.count, 2)), np.zeros(len(self.sources))
+    def caps(self, hulls: Floats, limits: Floats) -> Floats:
+        """The most that each radius may be.
+
+        An edge that asks for more fails itself. Otherwise it would swell its neighbours until theirs did.
+        """
+        bent, sources = np.nan_to_num(self.bent), self.sources
+        swelling = SWELLING if self.back.shape[1] == 1 else SWELLING_SEVERAL
+        length = np.maximum(swelling * hulls[:, 0], HARMLESS / largest(sources, bent[2], self.count, 0))
+        rates = bent[1] * swelling / length[sources] + (bent[3] + self.wide[4]) / BEARABLE
+        thickness = np.fmax(swelling * hulls[:, 1], 1 / largest(sources, np.nan_to_num(rates), self.count, 0))
+        return np.stack([np.minimum(length, limits), thickness], axis=1)
+
+    def solved(
+        self, caps: Floats, steps: int, usable: Mask | None = None, start: Floats | None = None
+    ) -> Sizes:
+        """Radii grown from nothing or from `start`, for the edges that do not fail on the way."""
+        radii, asked = (
+            np.zeros((self.count, 2)) if start is None else start.copy(),
+            np.zeros(len(self.sources)),
+        )
         holds = np.isfinite(self.drift + self.wide.sum(axis=0)) & (True if usable is None else usable)
+        thickest, bulging = caps[self.targets, 1], np.zeros_like(holds)
         for step in range(steps):
-            if step % 4 == 0:
-                longest = np.fmin(limits, self.longest(radii[:, 1]))[self.sources]
+            if step % 5 == 0:
+                if step and self.hold(radii)[holds].all():
+                    break
+                longest = np.fmin(caps[:, 0], self.longest(radii[:, 1]))[self.sources]
             least, most = self.lengths_allowed(radii)
-            holds &= (least >= 0) & (least < longest) & (radii[self.sources, 0] < most)
+            holds &= (least >= 0) & (least < longest) & (radii[:, 0][self.sources] < most)
             asked = np.where(holds, least, asked)
-            grown = SPARE * largest(self.sources, np.where(holds, least, 0), self.count, 0)
-            radii[:, 0] = np.maximum(radii[:, 0], grown)
-            needed = np.where(holds, self.thickness_needed(radii), 0)
-            radii[:, 1] = np.maximum(radii[:, 1], SPARE * largest(self.targets, needed, self.count, 0))
-        return radii, holds, asked
+            radii[:, 0] = np.maximum(
+                radii[:, 0], SPARE * largest(self.sources, np.where(holds, least, 0), self.count, 0)
+            )
+            needed = self.thickness_needed(radii)
+            bulging |= holds & ~(needed < thickest)
+            holds &= ~bulging
+            radii[:, 1] = np.maximum(
+                radii[:, 1], SPARE * largest(self.targets, np.where(holds, needed, 0), self.count, 0)
+            )
+        return Sizes(self, caps, radii, holds, asked, bulging)
 
     def hold(self, radii: Floats) -> Mask:
         least, most = self.lengths_allowed(radii)
@@ -132,12 +118,25 @@ class Inequalities:
         return np.asarray(fits & (least >= 0) & (self.thickness_needed(radii) < radii[self.targets, 1]))
 
 
+class Sizes(NamedTuple):
+    """The least radii for the edges that hold, the U that each edge asked, and those that asked too much S."""
+
+    rules: Inequalities
+    caps: Floats
+    radii: Floats
+    holds: Mask
+    asked: Floats
+    bulging: Mask
+
+
 def _terms(
-    rows: Floats, offsets: Floats, blur: Floats, slopes: Floats, spreads: Floats, u: int
+    rows: Floats, offsets: Floats, blur: Floats, slopes: Floats, spreads: Spreads, u: int
 ) -> tuple[Floats, Floats]:
     """The constant, and the other five terms, of a bound on some rows of the map between two charts."""
     middle, sizes = rows @ slopes, np.abs(rows)
-    constant, by_length, by_thickness = (np.abs(rows @ spreads[:, 3]) @ spreads[:, k] for k in range(3))
+    constant, by_length, by_thickness = np.abs(rows @ spreads[:, TURNS]) @ np.swapaxes(
+        spreads[:, :TURNS], 0, 1
+    )
     terms = [
         norms(middle[:, :, :u]) + norms(constant[:, :, :u]),
         norms(middle[:, :, u:]) + norms(constant[:, :, u:]),
