@@ -21,12 +21,13 @@ from core.maps.constants import (
     symbols,
     unwieldy,
 )
-from core.maps.node import ZERO, Node, rebuilt, walk
+from core.maps.node import PI, ZERO, Node, walk
 
 Periods = Sequence[Constant | None]  # for each formula, by what it may move
 
 _ODD = ("sin", "tan", "asin", "atan", "sinh", "tanh", "cbrt", "sign")
 _EVEN = ("cos", "cosh", "abs")
+_TOTAL = ("add", "sub", "mul", "neg", "sin", "cos", "exp", "abs", "min", "max", "floor")
 
 
 class _Change(NamedTuple):
@@ -86,7 +87,7 @@ def lifts(trees: Sequence[Node], periods: Periods, constants: Constants) -> tupl
         varies = constants.value(node) is None  # `_change` takes it that no constant moves
         if step and varies and not obstacle(result, periods, node, step, constants):
             simpler = _replaced(result, node, ZERO if node.op == "floor" else node.args[0])
-            if node.args[0] in walk(simpler):  # or the map would gain points where it was undefined
+            if node.op == "mod" or _needs(simpler, node.args[0]):  # or the map might gain points
                 result = simpler
     return result
 
@@ -111,10 +112,30 @@ def _is_modulus(tree: Node, periods: Periods, constants: Constants) -> bool:
 
 
 def _replaced(trees: Sequence[Node], old: Node, new: Node) -> tuple[Node, ...]:
-    def change(node: Node) -> Node:
-        return new if node is old else node.args[0] if node.op == "sub" and node.args[1] is ZERO else node
+    """Only where `old` stood before. In mod(mod(u, m), m) the outer mod becomes the inner, and must stay."""
+    after = {old: new}
+    for node in walk(trees):
+        if node is not old:
+            args = [after[arg] for arg in node.args]
+            idle = node.op == "sub" and node.args[1] is old and new is ZERO
+            after[node] = args[0] if idle else Node(node.op, args, node.value)
+    return tuple(after[tree] for tree in trees)
 
-    return rebuilt(trees, change if new is ZERO else lambda node: new if node is old else node)
+
+def _needs(trees: Sequence[Node], part: Node) -> bool:
+    """Whether the trees hold `part`, and are undefined wherever it is. A branch may never be taken."""
+    nodes, always = walk(trees), set(trees)
+    for node in reversed(nodes):
+        if node in always:
+            always.update(node.args[:1] if node.op == "if" else node.args)
+    return part in always or (part in nodes and all(map(_is_total, walk([part]))))
+
+
+def _is_total(node: Node) -> bool:
+    """Whether an operation is plainly defined for any arguments."""
+    if node.op in ("div", "mod"):
+        return node.args[1] is PI or (node.args[1].op == "number" and node.args[1] is not ZERO)
+    return not node.args or node.op in _TOTAL or (node.op == "pow" and int(node.value or 0) >= 0)
 
 
 def _change(node: Node, args: list[_Change], constants: Constants) -> _Change | None:

@@ -112,6 +112,23 @@ def test_a_constant_floor_cannot_make_a_tame_map_pass_for_a_horseshoe(horseshoe)
 
 
 @pytest.mark.parametrize(
+    "x",
+    [
+        "mod(mod(1 - 6*x^2 + y, 0.001), 0.001)",  # lands in [0, 0.001), where nothing is stretched
+        "1 - 6*x^2 + y + 100*(floor(x - floor(x)) + floor(x))",  # sends x < 0 far away
+    ],
+)
+def test_dropping_an_idle_jump_does_not_drop_the_one_round_it(horseshoe, x):
+    assert not core.verify(horseshoe(x=x)).accepted
+
+
+def test_a_dropped_floor_does_not_hide_that_the_map_is_undefined(horseshoe):
+    nowhere = "log(-1 - x^2)"
+    x = f"1 - 6*x^2 + y + 0*floor({nowhere}) + if(y > 9, {nowhere}, 0)"
+    assert core.verify(horseshoe(x=x)).step == "enclosure"
+
+
+@pytest.mark.parametrize(
     ("x", "y", "end"),
     [
         ("x + y + 2*sin(x)", "y + 2*sin(x)", repr(2 * math.pi)),
