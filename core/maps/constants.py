@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
+from core.errors import InputError
 from core.maps.node import PI, Node, number, walk
 
 Monomial = frozenset[tuple[int, int]]  # pairs (symbol, non-zero power); symbol 0 is π
@@ -14,6 +15,10 @@ Constant = dict[Monomial, Fraction]  # the terms with a non-zero coefficient
 _UNIT: Monomial = frozenset()
 HALF_TURN: Constant = {frozenset({(0, 1)}): Fraction(1)}
 _MOST_TERMS, _MOST_BITS = 16, 4096  # nested powers would otherwise grow without limit
+_MOST_WORK, _TERM_BITS = (
+    2**26,
+    256,
+)  # bits multiplied, about a second's worth; and the cost of any one product
 _SIMPLE_DIGITS = 45  # a simplified constant is short enough to be read back
 
 
@@ -47,9 +52,11 @@ def symbols(p: Constant) -> set[int]:
 
 
 def unwieldy(p: Constant) -> bool:
-    return len(p) > _MOST_TERMS or any(
-        len(m) > _MOST_TERMS or (c.numerator * c.denominator).bit_length() > _MOST_BITS for m, c in p.items()
-    )
+    return len(p) > _MOST_TERMS or any(len(m) > _MOST_TERMS or _bits(c) > _MOST_BITS for m, c in p.items())
+
+
+def _bits(c: Fraction) -> int:
+    return (c.numerator * c.denominator).bit_length()
 
 
 class Constants:
@@ -63,6 +70,7 @@ class Constants:
         self.parameters, self.only_pi = parameters, only_pi
         self._symbols: dict[object, int] = {"pi": 0}
         self._values: dict[Node, Constant | None] = {}
+        self._work = 0
 
     def value(self, node: Node) -> Constant | None:
         """None if the formula holds a variable or the time."""
@@ -122,16 +130,23 @@ class Constants:
     def power(self, p: Constant, n: int) -> Constant:
         """pⁿ, where p is not zero unless n > 0. A sum is not multiplied out, but becomes a symbol."""
         base = self._symbol(frozenset(p.items())) if len(p) > 1 else p
+        self._spend(abs(n) ** 2 * sum(map(_bits, base.values())) // 4)  # long products cost more for each bit
         return {frozenset((symbol, k * n) for symbol, k in m if n): c**n for m, c in base.items()}
 
     def times(self, p: Constant, q: Constant) -> Constant:
         for this, other in ((p, q), (q, p)):  # a sum cancels the symbol that stands for it
             if len(this) > 1 and self._symbols.get(frozenset(this.items())) in symbols(other):
                 p, q = self.power(this, 1), other
+        self._spend(sum(_TERM_BITS + _bits(c) + _bits(d) for c in p.values() for d in q.values()))
         product: Constant = {}
         for m, c in p.items():
             product = plus(product, {_merged(m, n): c * d for n, d in q.items()})
         return product
+
+    def _spend(self, bits: int) -> None:
+        self._work += bits
+        if self._work > _MOST_WORK:
+            raise InputError("the formulas' constants are too intricate to work out exactly; simplify them")
 
 
 def _merged(m: Monomial, n: Monomial) -> Monomial:
