@@ -11,7 +11,7 @@ import core
 from core.arithmetic.exact import Interval
 from core.estimation.table import stored_estimates
 from core.records import paper
-from core.records.build import search
+from core.records.build import Task, search
 from core.records.stored import records
 from core.search.prove import run
 
@@ -32,7 +32,7 @@ def test_every_row_of_the_paper_is_passed_and_by_a_fifth_on_average():
 
 def test_no_bound_is_above_the_estimated_entropy():
     epsilon, estimate, uncertainty = np.transpose(stored_estimates())
-    for record in records():
+    for record in records():  # below the first estimate this compares with that one, as the entropy falls
         assert record.entropy_lower_bound < np.interp(
             float(record.epsilon.low), epsilon, estimate + uncertainty
         )
@@ -49,6 +49,12 @@ def test_a_recipe_proves_its_row_again(record):
     assert core.verify(proof.certificate).accepted
 
 
-def test_a_new_row_gets_a_recipe_that_works():
-    (record,) = search((Interval.parse("3:3.01"), 0.5, 100_000))
+@pytest.mark.parametrize(
+    "task",
+    [Task(Interval.parse("3:3.01"), 0.5, 100_000), Task(Interval.parse("0.2"), 0, 0, window_rounds=1)],
+    ids=["boxes", "windows"],
+)
+def test_a_new_row_gets_a_recipe_that_works(task):
+    (record,) = search(task)
+    assert record.method == ("windows" if task.window_rounds else "boxes")
     assert run(record.request).entropy_lower_bound == record.entropy_lower_bound
