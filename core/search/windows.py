@@ -34,7 +34,7 @@ QUICK_ROUNDS = 4  # and as many more, while nothing is proved
 QUICK_SECONDS, QUICK_WINDOWS = (
     3.0,
     400,
-)  # quick effort's budget is what the checker does in these, or this many
+)  # the checker's work in quick effort: the more of the two
 CHECKING_SHARE = 0.3  # of best effort's time, for the largest graph
 MOST_CHECKING = 150.0  # processor seconds, so that whoever verifies the certificate need not wait long
 MOST_WINDOWS = 300_000  # which the checker holds in about 1 GB
@@ -157,7 +157,7 @@ def _reason(map: Map, judge: _Judge, monitor: Monitor) -> str:
     if "; " in cause:
         return cause
     if any(interval.width for interval in map.parameters.values()):
-        return f"{cause}; windows hold only narrow intervals, so give each parameter one value, or a narrower range"
+        return f"{cause}; windows hold only narrow intervals, so narrow them, or give single values"
     return f"{cause}; try other parameters, or the best effort with more time"
 
 
@@ -188,7 +188,7 @@ class _Beside:
                 allowed -= 1
 
     def take(self, monitor: Monitor, wait: bool) -> list[WindowGraph | None]:
-        """The rounds that have ended since the last call. With `wait`, at least one, if there is to be one."""
+        """The rounds that have ended since the last call. With `wait`, one at least, if any is to come."""
         found: list[WindowGraph | None] = []
         while not self.ended:
             over = self._work.done()

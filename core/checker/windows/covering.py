@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from core.checker.balls import ONE, ZERO, Undefined, floor, integers, less, magnitude, middle, radius
+from core.checker.balls import ONE, ZERO, Undefined, at_most, floor, integers, less, magnitude, middle, radius
 from core.checker.windows.enclosure import Enclosure, length, reach
 from core.limits import MAX_TRANSLATES
 
@@ -36,7 +36,8 @@ def norm(rows: Rows) -> arb:
 def _exact_norm(rows: Rows) -> arb:
     """‖M‖² is the greatest eigenvalue of G = MᵀM. None is negative, so its k-th power is at most trace Gᵏ."""
     matrix = arb_mat(rows)
-    return magnitude(((matrix.transpose() * matrix) ** _POWER).trace()).root(2 * _POWER)
+    trace = magnitude(((matrix.transpose() * matrix) ** _POWER).trace())
+    return ZERO if at_most(trace, ZERO) else trace.root(2 * _POWER)  # Arb's root of 0 is NaN
 
 
 def covers(source: Enclosure, target: Frame, u: int, offset: arb_mat) -> bool:

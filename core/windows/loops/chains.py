@@ -27,6 +27,11 @@ class Hubs:
     centres: Floats
     axes: Floats
 
+    @classmethod
+    def joined(cls, parts: list[Hubs]) -> Hubs:
+        centres, axes = (np.concatenate([getattr(p, name) for p in parts]) for name in ("centres", "axes"))
+        return cls(parts[0].unstable, centres, axes)
+
     def __len__(self) -> int:
         return len(self.centres)
 
@@ -106,8 +111,8 @@ class Chains:
             yield ends[: np.searchsorted(steps, -k)] + (-k if backward else k)
 
 
-def closed(system: System, hubs: Hubs, guesses: Chains, monitor: Monitor) -> tuple[Chains, Integers]:
-    """The distinct true chains near the guesses, by Newton's method, and which each guess became, or −1.
+def closed(system: System, hubs: Hubs, guesses: Chains, monitor: Monitor) -> Chains:
+    """The distinct true chains near the guesses, by Newton's method.
 
     The first step is the hub's linear map, as that is what the covering test compares with.
     """
@@ -132,10 +137,7 @@ def closed(system: System, hubs: Hubs, guesses: Chains, monitor: Monitor) -> tup
     ends = [(chains.sources, chains.first), (chains.targets, chains.last)]
     for hub, rows in ends:
         solved &= hubs.depth(system, hub, chains.points[rows]) < 1
-    kept, names = _distinct(chains[solved], system)
-    became = np.full(len(guesses), -1)
-    became[solved] = names
-    return chains[np.flatnonzero(solved)[kept]], became
+    return _distinct(chains[solved])
 
 
 def _equations(
@@ -177,19 +179,17 @@ def _solved(gaps: Floats, left: Floats, right: Floats, stable: int) -> Floats:
     return np.full(gaps.shape, np.nan) if singular else np.asarray(moves.reshape(count, n))
 
 
-def _distinct(chains: Chains, system: System) -> tuple[Integers, Integers]:
-    """One of each set of chains that are the same, and the place among those of each chain's own."""
+def _distinct(chains: Chains) -> Chains:
+    """One of each set of chains that are the same, the shortest first."""
     if not len(chains):
-        return chains.steps, chains.steps
+        return chains
     places = np.arange(len(chains.points)) - chains.each(chains.first)
-    phases = 2 * np.pi * chains.points + places[:, None] + np.arange(system.dimension)
+    phases = 2 * np.pi * chains.points + places[:, None] + np.arange(chains.points.shape[1])
     signatures = np.add.reduceat(np.sin(phases).sum(axis=1), chains.first)
     keys = np.stack([chains.sources, chains.targets, chains.steps])
     order = np.lexsort((signatures, *keys))
     new = np.r_[True, np.diff(keys[:, order]).any(axis=0) | (np.diff(signatures[order]) > SAME)]
-    names = np.empty(len(chains), np.int64)
-    names[order] = np.cumsum(new) - 1
-    return order[new], names
+    return chains[order[new]]
 
 
 def frames_along(chains: Chains, jacobians: Floats, starts: Floats, ends: Floats) -> Floats:

@@ -111,19 +111,15 @@ def visitors(system: Rescaled, hubs: Hubs, points: Floats, monitor: Monitor) -> 
 
 
 def chosen(
-    system: Rescaled, old: Hubs | None, new: Hubs, population: Population, most: int, monitor: Monitor
+    system: Rescaled, old: Hubs, new: Hubs, population: Population, most: int, monitor: Monitor
 ) -> Hubs:
-    """The old hubs, then the new that hold the most points, but for those that share many with another."""
-    points, kept = population.points[:: max(1, len(population.points) // CENSUS)], list(range(len(old or ())))
-    if old:
-        new = Hubs(
-            new.unstable, np.concatenate([old.centres, new.centres]), np.concatenate([old.axes, new.axes])
-        )
-    held, taken = visitors(system, new, points, monitor), np.zeros(len(points), bool)
-    for hub in kept:
-        taken[held[hub]] = True
-    for hub in np.argsort([-len(rows) for rows in held], kind="stable"):
-        if len(held[hub]) and taken[held[hub]].mean() <= 1 - FRESH and len(kept) < most:
+    """The old hubs in order, then the new that hold the most points. Those that overlap are passed over."""
+    points, hubs = population.points[:: max(1, len(population.points) // CENSUS)], Hubs.joined([old, new])
+    held, taken, kept = visitors(system, hubs, points, monitor), np.zeros(len(points), bool), list[int]()
+    largest = len(old) + np.argsort([-len(rows) for rows in held[len(old) :]], kind="stable")
+    for hub in [*range(len(old)), *largest.tolist()]:
+        shared = np.count_nonzero(taken[held[hub]])
+        if shared <= (1 - FRESH) * len(held[hub]) and (hub < len(old) or len(held[hub])) and len(kept) < most:
             taken[held[hub]] = True
             kept.append(hub)
-    return new[np.array(kept, np.int64)]
+    return hubs[np.array(kept, np.int64)]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,8 +27,8 @@ NEWTON_STEPS = 12
 NEUTRAL = 1e-3  # a multiplier this near 1 in size is of no use
 WIDEST = 0.05  # radius of the hub in which loops are first found
 NARROWEST = 1e-8
-SHRINKING = 1.5  # from one radius of the hub to the next
-LADDER = 5  # radii that are tried at once
+SHRINKING = 2.0  # from one radius of the hub to the next
+LADDER = 3  # radii that are tried at once
 INSIDE = 0.7  # of the hub, within which a loop begins and ends
 MOST_LAPS = 400
 
@@ -116,7 +116,7 @@ def homoclinic(
     found, waiting = [Chains.none(system.dimension)], []
 
     def settle() -> None:
-        loops = closed(system, hub, Chains.joined(waiting), monitor)[0]
+        loops = closed(system, hub, Chains.joined(waiting), monitor)
         home = np.zeros(len(loops), np.int64)
         ends = (loops.first + period, loops.last - period)
         found.append(loops[np.min([hub.depth(system, home, loops.points[k]) for k in ends], axis=0) > INSIDE])
@@ -135,24 +135,43 @@ def homoclinic(
     return loops[np.arange(min(len(loops), count))]
 
 
-def best_hub(
-    system: Rescaled, saddle: Saddle, loops: Chains, monitor: Monitor, radii: Floats | None = None
-) -> tuple[Hubs, Chains, float] | None:
-    """The hub that gives the most entropy, its chains and that entropy. Radii are tried until it falls."""
-    if radii is None:
-        radii = WIDEST / SHRINKING ** np.arange(math.ceil(math.log(WIDEST / NARROWEST, SHRINKING)))
-    best, most = None, 0.0
+@dataclass(frozen=True, eq=False)
+class Home:
+    """A saddle, the radius of its hub, and the chains from that hub back to it, with their entropy."""
+
+    saddle: Saddle
+    radius: float
+    chains: Chains
+    entropy: float
+
+    @property
+    def hub(self) -> Hubs:
+        return self.saddle.hubs(np.array([self.radius]))
+
+
+def best_home(system: Rescaled, saddle: Saddle, loops: Chains, monitor: Monitor) -> Home | None:
+    """Ever smaller hubs are tried until the entropy falls."""
+    radii = WIDEST / SHRINKING ** np.arange(math.ceil(math.log(WIDEST / NARROWEST, SHRINKING)))
+    best = None
     for start in range(0, len(radii), LADDER):
-        hubs = saddle.hubs(radii[start : start + LADDER])
-        padded = [_padded(system, saddle, loops, hubs, k) for k in range(len(hubs))]
-        chains, passed = sized(system, hubs, closed(system, hubs, Chains.joined(padded), monitor)[0], monitor)
-        found = [pruned(chains[passed & (chains.sources == k)], math.inf) for k in range(len(hubs))]
-        for chains, h in found:
-            if h > most:
-                best, most = (hubs, chains, h), h
-        if found[-1][1] < most:
+        found = best_of(system, saddle, loops, radii[start : start + LADDER], monitor)
+        if found and (best is None or found.entropy > best.entropy):
+            best = found
+        if best and best.radius > radii[start : start + LADDER][-1]:
             break
     return best
+
+
+def best_of(system: Rescaled, saddle: Saddle, loops: Chains, radii: Floats, monitor: Monitor) -> Home | None:
+    """The one of these radii that gives the most entropy, if any gives some."""
+    hubs = saddle.hubs(radii)
+    padded = [_padded(system, saddle, loops, hubs, k) for k in range(len(hubs))]
+    chains, passed = sized(system, hubs, closed(system, hubs, Chains.joined(padded), monitor), monitor)
+    homes = []
+    for k, radius in enumerate(radii.tolist()):
+        own, h = pruned(chains[passed & (chains.sources == k)], math.inf)
+        homes.append(Home(saddle, radius, replace(own, sources=own.sources - k, targets=own.targets - k), h))
+    return max((home for home in homes if home.entropy), key=lambda home: home.entropy, default=None)
 
 
 def _padded(system: Rescaled, saddle: Saddle, loops: Chains, hubs: Hubs, hub: int) -> Chains:

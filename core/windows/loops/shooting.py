@@ -102,7 +102,7 @@ def _crossings(system: Rescaled, hubs: Hubs, tree: KDTree, swarm: Swarm) -> tupl
     doubt = CURVATURE * lengths(slide) ** 2 * norms(hubs.inverses[:, u:])[targets]
     slab, distance = norms(back @ across), lengths(slide)
     crosses = (start + slab < 1) & (height < 1 + doubt) & (distance < near)
-    absorbed = (start + 1.5 * slab < DISC) & (height < ABSORBED) & (lengths(z[:, :u]) < ABSORBED)
+    absorbed = (start + slab < DISC) & (height < ABSORBED) & (lengths(z[:, :u]) < ABSORBED)
     return rows[crosses], targets[crosses], np.bincount(rows[absorbed], minlength=size) > 0
 
 
@@ -138,9 +138,7 @@ def chains_between(
     tried = 0
 
     def settle() -> None:
-        chains, passed = sized(
-            system, hubs, closed(system, hubs, Chains.joined(waiting), monitor)[0], monitor
-        )
+        chains, passed = sized(system, hubs, closed(system, hubs, Chains.joined(waiting), monitor), monitor)
         found.append(chains[passed])
         waiting.clear()
 

@@ -106,7 +106,7 @@ def _too_wide(separatrix: Separatrix, phases: list[arb]) -> str:
         if _best_hub([Loop(separatrix, orbit, width / 2) for orbit in orbits], separatrix):
             return (
                 "the interval of ε is too wide for windows, which stand still while the loops move with ε; "
-                f"here one proof holds a width of about {width:.0e}, so give one value, or sweep in such steps"
+                f"one proof holds a width of about {width:.0e} here, so narrow it, or give one value"
             )
         width /= 2
     return "the interval of ε is too wide for windows so thin; give one value of ε"
