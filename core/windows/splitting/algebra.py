@@ -10,7 +10,7 @@ from core.windows.graph import Floats, Integers
 
 Mask = NDArray[np.bool_]
 
-TINY = 1e-300  # stands in for a divisor of zero
+TINY, HUGE = 1e-300, 1e300  # stand in for zero as a divisor, and for infinity
 
 
 def transposed(matrices: Floats) -> Floats:
@@ -102,7 +102,7 @@ def largest(groups: Integers, values: Floats, count: int, least: float = -np.inf
 
 
 def midranges(groups: Integers, values: Floats, count: int) -> Floats:
-    return (largest(groups, values, count) - largest(groups, -values, count)) / 2
+    return (largest(groups, values, count, -HUGE) - largest(groups, -values, count, -HUGE)) / 2
 
 
 def leaders(groups: Integers, values: Floats, count: int) -> Integers:

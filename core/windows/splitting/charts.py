@@ -17,6 +17,7 @@ CONSTANT, BY_LENGTH, BY_THICKNESS, TURNS = range(4)
 
 INSIDE = 0.85  # of a node's radii, where its curvature is measured: a kink or a jump may lie at its very edge
 PROBES = (2.0, 1.4, 1.12, 1.02)  # sizes at which the checker's spread is tried, as multiples of a node's
+DEAR_PROBES = (1.35, 1.05)  # for a flow, whose spread is dear and grows faster than the window
 WILD = 1.0  # spread, relative to the derivative, that betrays a kink or a pole
 POINT = 1e-6  # of a radius: as good as none
 
@@ -98,13 +99,14 @@ def _checked_spreads(
     n, rows, radii = system.dimension, np.arange(len(nodes)), hulls.copy()
     spreads, limits = np.zeros((len(nodes), 4, n, n)), np.zeros(len(nodes))
     slopes = norms(charts.jacobians[nodes] @ charts.frames[nodes])
-    for probe in PROBES:
+    probes = DEAR_PROBES if system.map.kind == "flow" else PROBES
+    for probe in probes:
         if len(rows):
             radii[rows] = probe * hulls[rows]
             turns, wide = checked_spread(system, charts, nodes[rows], radii[rows])
             spreads[rows, TURNS], spreads[rows, BY_THICKNESS] = turns, wide
             tame = (np.abs(turns) @ wide).max(axis=(1, 2)) < WILD * slopes[rows]
-            limits[rows[tame]] = radii[rows[tame], 0] if probe < PROBES[0] else np.inf
+            limits[rows[tame]] = radii[rows[tame], 0] if probe < probes[0] else np.inf
             rows = rows[~tame]
     if not len(rows := np.flatnonzero(limits)):
         return spreads, limits

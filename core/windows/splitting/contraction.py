@@ -14,7 +14,7 @@ from core.windows.splitting.algebra import TINY, Mask, applied, largest, lengths
 from core.windows.splitting.sizes import Inequalities
 
 STEPS = 5
-CURVING = 0.1
+CURVING = 0.1  # of the worst second-order term, that a typical orbit meets with several unstable directions
 TAME = 0.3  # distortion up to which the linear model is trusted, so that a cell may also grow
 GROWTH = 2.0  # the most that it then may, at once
 ASTRAY = 3.0  # radii by which an image must miss a cell sideways, for the edge to be false

@@ -26,6 +26,15 @@ def recurrent(sources: Integers, targets: Integers, count: int) -> Mask:
     return np.asarray(labels[sources] == labels[targets])
 
 
+def chain_lengths(sources: Integers, targets: Integers, count: int) -> Integers:
+    """For each node, the length of the chain without forks or joins that it lies on."""
+    plain = (np.bincount(sources, minlength=count)[sources] == 1) & (
+        np.bincount(targets, minlength=count)[targets] == 1
+    )
+    chains = connected_components(adjacency(sources[plain], targets[plain], count), directed=False)[1]
+    return np.asarray(np.bincount(chains)[chains])
+
+
 def compact(sources: Integers, targets: Integers) -> tuple[Integers, Integers]:
     """The nodes that have edges, and the edges' two ends as places in that list."""
     nodes, ends = np.unique(np.stack([sources, targets]), return_inverse=True)

@@ -29,7 +29,7 @@ from core.windows.system import System
 THINNEST = 1e-9  # node, as a share of the domain, so that one of a single point still has a size
 EXPLAINED = 0.5  # of a node's variance by its next nodes, above which it needs no cut by position
 FOLDED = 0.03  # of a node's points that must lie beyond a fold, for a cut along it
-OVERLAID = 4.0  # predicted over true variance of the images, above which a node lies on several branches
+OVERLAID = 2.5  # predicted over true variance of the images, above which a node lies on several branches
 CHAIN = 30  # passes in which a split may travel along a chain of nodes
 
 
@@ -120,6 +120,11 @@ class Partition:
         nodes[self.labels[rows[beyond]]] = False
         self._separate(rows, beyond, ends, slice(0, self.unstable))
         self._split(nodes, 1)
+
+    def cut(self, nodes: Mask) -> None:
+        """Cut each of these nodes across its middle: the last resort, where the graph has no fork to follow."""
+        rows = np.flatnonzero(nodes[self.labels])
+        self._separate(rows, self.places[rows, 0] > 0, rows[:0], slice(0, self.unstable))
 
     def narrow(self, nodes: Mask) -> None:
         """Split each of these nodes once across its stable directions, where that can be done."""

@@ -1,4 +1,4 @@
-"""From a refined partition to a graph that the checker should accept whole, or to a better sample."""
+"""From cells to a graph of windows that the checker should accept whole."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from core.windows.graph import Floats, Integers, WindowGraph
 from core.windows.splitting.algebra import Mask
 from core.windows.splitting.cells import Cells
 from core.windows.splitting.charts import BY_LENGTH, CONSTANT, TURNS, checked_spread, widened
-from core.windows.splitting.network import compact, parry, recurrent
+from core.windows.splitting.network import chain_lengths, compact, parry, recurrent
 from core.windows.splitting.rivals import merged, without_diamonds
 
-LEEWAY = 1.1
+LEEWAY = 1.1  # on the caps with which the cells were judged
 SIZING_STEPS = 200
 MARGIN = 1.03  # on a spread that was measured on another window than the final one
 SLACK = 1.01  # by which a window may grow before it is measured again
@@ -54,14 +54,12 @@ def _sized(cells: Cells) -> tuple[Floats, Mask]:
     system, charts, sources, targets = cells.system, cells.charts, cells.sources, cells.targets
     spreads = widened(cells.spreads, MARGIN)
     actual, measured = np.zeros_like(spreads), np.zeros((len(cells), 2))
-    radii, holds = None, np.ones(len(sources), dtype=bool)
+    rules, radii = cells.rules(spreads), np.zeros((len(cells), 2))
+    caps = LEEWAY * rules.caps(cells.hulls, cells.limits / LEEWAY)
+    holds = rules.solved(caps, SIZING_STEPS).holds
+    holds[holds] = recurrent(sources[holds], targets[holds], len(cells))
     for _ in range(REPAIRS + 1):
-        rules = cells.rules(spreads)
-        if radii is None:
-            caps = LEEWAY * rules.caps(cells.hulls, cells.limits / LEEWAY)
-            holds = rules.solved(caps, SIZING_STEPS).holds
-            holds[holds] = recurrent(sources[holds], targets[holds], len(cells))
-        sizes = rules.solved(caps, SIZING_STEPS, holds, radii)
+        sizes = cells.rules(spreads).solved(caps, SIZING_STEPS, holds, radii)
         radii, holds = sizes.radii, sizes.holds
         radii[:, 1] = np.maximum(radii[:, 1], THINNEST * radii[:, 0])
         nodes = np.unique(sources[holds])
@@ -99,7 +97,9 @@ def _states(cells: Cells, radii: Floats, usable: Mask, most: int) -> States | No
     while True:
         monitor.check()
         entropy, shares = parry(sources, targets, len(windows))
-        weights = np.bincount(windows[sources], shares, len(nodes))
+        # A chain's paths are lost once, however many windows that saves.
+        worths = shares / chain_lengths(sources, targets, len(windows))[sources]
+        weights = np.bincount(windows[sources], worths, len(nodes))
         used = np.count_nonzero(weights)
         if np.count_nonzero(shares) <= len(np.unique(sources[shares > 0])):
             return None
@@ -107,5 +107,7 @@ def _states(cells: Cells, radii: Floats, usable: Mask, most: int) -> States | No
             return States(nodes[windows], sources, targets, shares, entropy)
         least = np.sort(weights)[-max(most, int(used * (1 - PRUNING))) - 1] if used > most else 0
         kept = (weights[windows[sources]] > least) & (shares > NEGLIGIBLE)
+        if not kept.any():
+            return None
         states, (sources, targets) = compact(sources[kept], targets[kept])
         windows = windows[states]

@@ -12,6 +12,7 @@ from core.windows.splitting.partition import Partition
 from core.windows.splitting.sizes import Inequalities
 
 ROUNDS = 150
+STUCK = 0.01  # share of the sample that one node must lose, to be cut when nothing else helps
 SIZING_STEPS = 20  # are enough to see which edges fail
 
 
@@ -59,6 +60,8 @@ class Refinement:
             long, thick = blamed(self.sizes, self.hulls, self.counts, lost >= threshold)
             partition.shorten(long)
             partition.narrow(thick)
+            if partition.count == before:
+                partition.cut(long & (lost > STUCK * self.counts.sum()))
             if partition.count == before:
                 return
             self._size()

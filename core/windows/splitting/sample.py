@@ -28,7 +28,7 @@ BATCH = 100  # stretches that are shadowed together, between two looks at the mo
 PASSES = 20  # of Newton's method. After the first few, only the neighbourhoods of folds are still at work
 PATIENCE = 3  # passes in which a gap must halve, or else the walk has no shadow there and is cut
 REACH = 24  # steps on each side of an open gap that move to close it
-CLOSED = 1e-10  # gap, as a share of the cloud's width, that is as good as none
+CLOSED = 1e-6  # gap, as a share of the cloud's width, that is as good as none
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,7 @@ CELLS_PER_WINDOW = 8  # likewise for cells, most of which are too light to be ke
 MOST_CELLS = 400_000  # which take about a gigabyte in three dimensions
 FRUITLESS = 30_000  # cells with no entropy, at which a sample is given up
 FIRST_CELLS = 400
-UNSAMPLED = 20  # over a sample's size: about the entropy of the paths that it lacks
+UNSAMPLED = 30  # over a sample's size: about the entropy of the paths that it lacks
 FAILURES = 3  # samples in a row that gain nothing, after which the search ends
 
 

@@ -119,7 +119,7 @@ class Inequalities:
 
 
 class Sizes(NamedTuple):
-    """The least radii for the edges that hold, the U that each edge asked, and those that asked too much S."""
+    """The least radii for the edges that hold, the U that each asked, and those that asked too much S."""
 
     rules: Inequalities
     caps: Floats
