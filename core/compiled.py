@@ -1,29 +1,21 @@
-"""Decorators for compiled kernels, and their cache on disk.
-
-numba's own cache misses a change in a kernel's helpers when they live in another file, and a stale
-enclosure would be a false proof. So each module's kernels are cached in a folder named by a hash of
-the module and of every compiled module that it imports. The folder is in the user's cache, which also
-lets the package be installed read-only.
-"""
+"""Decorators for compiled kernels, and word of when they are being compiled."""
 
 import functools
-import hashlib
-import os
-import re
-import tempfile
+import gc
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
 from core.events import Monitor
+from core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,58 +23,47 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 WORK_PER_CALL = 1 << 21  # a long kernel returns after about this many inner steps, so it can be cancelled
 
-_ROOT = Path(__file__).resolve().parent.parent
-_IMPORT = re.compile(r"^from (core[\w.]*) import \(?\s*([\w, ]*)", re.MULTILINE)
 _local = threading.local()
-_setting_cache = threading.Lock()
-_scratch: list[tempfile.TemporaryDirectory[str]] = []  # kept until exit
-
-
-@functools.cache
-def _fingerprint(path: Path) -> str:
-    source = path.read_text(encoding="utf-8")
-    digest = hashlib.sha256(source.encode())
-    for module, names in _IMPORT.findall(source):
-        for name in (module, *(f"{module}.{name.split()[0]}" for name in names.split(",") if name.strip())):
-            imported = _ROOT / (name.replace(".", "/") + ".py")
-            if name in ("core.compiled", "core.limits"):
-                digest.update(imported.read_bytes())
-            elif imported.is_file() and "core.compiled" in imported.read_text(encoding="utf-8"):
-                digest.update(_fingerprint(imported).encode())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def _cache_root() -> Path:
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("horseshoe"))
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        _scratch.append(tempfile.TemporaryDirectory(prefix="horseshoe-"))
-        return Path(_scratch[0].name)
-    return root
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = _cache_root() / _fingerprint(Path(function.__code__.co_filename).resolve())
-    compiled, config = numba.njit(**OPTIONS)(function), cast(Any, numba.config)
-    with _setting_cache:  # the folder is one setting for all threads
-        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            config.CACHE_DIR = usual
+    compiled = numba.njit(**OPTIONS)(function)
+    compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
+class _ForLinking(JITCodeLibrary):
+    """A helper's code, to be optimised and turned into machine code only as a part of its callers."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _HelperCompiler(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        state = self.state
+        state.library = _ForLinking(state.targetctx.codegen(), func.__qualname__)
+        state.flags.no_compile = True
+        # numba knows a callee by its entry point. This one has none, so a token stands for it.
+        result = super().compile_extra(func)._replace(entry_point=functools.partial(func))
+        state.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        return result
+
+
 class _Helper(CPUDispatcher):
-    """A helper that is compiled once, with no entry from Python. That saves a sixth of the first run."""
+    """A helper that is translated once for all its callers. Python's calls go to a copy of their own."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # numba would compile again for each constant argument, which inlining makes needless.
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+    def add_overload(self, cres: Any) -> None:
+        self.overloads[tuple(cres.signature.args)] = cres
 
     @functools.cached_property
     def _with_entry(self) -> Any:
@@ -95,7 +76,7 @@ class _Helper(CPUDispatcher):
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
     options = {**OPTIONS, "nopython": True, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, _Helper(function, targetoptions=options))
+    return cast(Function, _Helper(function, targetoptions=options, pipeline_class=_HelperCompiler))
 
 
 @inline
@@ -108,6 +89,9 @@ class _Listener(event.Listener):
     """Tells the calling thread's monitor when numba is busy, so that it can say so and stop its clock."""
 
     def on_start(self, happening: Any) -> None:
+        if happening.kind == "numba:compile" and (react := getattr(_local, "react", None)):
+            _local.react = None
+            react()
         if monitor := getattr(_local, "monitor", None):
             if happening.kind == "numba:compile":
                 monitor.announce_compiling()
@@ -119,6 +103,25 @@ class _Listener(event.Listener):
             monitor.clock.resume()
 
 
+class _NoCollecting(event.Listener):
+    """Holds off the garbage collector during a compilation, a fifteenth of which it would take.
+
+    numba compiles under one lock, so these calls nest and never overlap.
+    """
+
+    def __init__(self) -> None:
+        self._was_enabled: list[bool] = []
+
+    def on_start(self, happening: Any) -> None:
+        self._was_enabled.append(gc.isenabled())
+        gc.disable()
+
+    def on_end(self, happening: Any) -> None:
+        if self._was_enabled and self._was_enabled.pop():
+            gc.enable()
+
+
+event.register("numba:compile", _NoCollecting())
 event.register("numba:compile", _Listener())
 event.register("numba:compiler_lock", _Listener())
 
@@ -131,3 +134,13 @@ def reporting_to(monitor: Monitor) -> Iterator[None]:
         yield
     finally:
         _local.monitor = previous
+
+
+@contextmanager
+def on_compiling(react: Callable[[], None]) -> Iterator[None]:
+    """Call `react` once, if this thread starts to compile a kernel that is not in the cache."""
+    previous, _local.react = getattr(_local, "react", None), react
+    try:
+        yield
+    finally:
+        _local.react = previous

@@ -8,7 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = [
-    "errors limits assets files events compiled resources processes pictures",
+    "errors limits assets files events kernel_cache compiled resources processes pictures",
     "arithmetic",
     "maps",
     "certificate certificates theorem request",
