@@ -1,7 +1,7 @@
 """The enclosure F: for each box B, a contractible set that holds every box meeting f(B).
 
-This is the last stage that knows which map it serves. Later kernels call `cover` and `vertex_image`, and
-numba compiles in the standard map's version or the one for formulas.
+This is the last stage that knows which map it serves. Later kernels call `cover`, `image_pieces` and
+`vertex_image`, and numba compiles in the standard map's version or the one for formulas.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from core.boxes import formula_cover, standard_cover
+from core.boxes import bits, formula_cover, standard_cover
+from core.boxes.bits import Pieces
 from core.boxes.formula_cover import UNDEFINED, FormulaCover
 from core.boxes.grid import Grid, Integers, Keys, as_integers, box_of, decode, ranges
 from core.boxes.standard_cover import StandardCover
@@ -35,23 +36,34 @@ def cover(f: Cover, i: int, j: int, rows: Integers) -> tuple[int, int]:
     raise TypeError("only kernels can call this")
 
 
+def image_pieces(f: Cover, i: int, j: int, rows: Integers, pieces: Pieces) -> int:
+    """Write the same boxes as pieces. Returns how many, or a negative fault. `rows` is scratch."""
+    raise TypeError("only kernels can call this")
+
+
 def vertex_image(f: Cover, i: int, j: int) -> tuple[int, int, bool]:
     """A grid vertex less than one box from the image of vertex (i, j) at one fixed parameter, if found."""
     raise TypeError("only kernels can call this")
 
 
-def _kind(f: Any) -> Any:
-    return standard_cover if f.instance_class is StandardCover else formula_cover
-
-
 @overload(cover, strict=False, jit_options=OPTIONS | {"forceinline": True})
 def _choose_cover(f: Any, i: Any, j: Any, rows: Any) -> Any:
-    return _kind(f).cover
+    return standard_cover.cover if f.instance_class is StandardCover else formula_cover.cover
+
+
+@overload(image_pieces, strict=False, jit_options=OPTIONS | {"forceinline": True})
+def _choose_image_pieces(f: Any, i: Any, j: Any, rows: Any, pieces: Any) -> Any:
+    return standard_cover.image_pieces if f.instance_class is StandardCover else _cover_in_pieces
 
 
 @overload(vertex_image, strict=False, jit_options=OPTIONS)
 def _choose_vertex_image(f: Any, i: Any, j: Any) -> Any:
-    return _kind(f).vertex_image
+    return standard_cover.vertex_image if f.instance_class is StandardCover else formula_cover.vertex_image
+
+
+def _cover_in_pieces(f: Cover, i: int, j: int, rows: Integers, pieces: Pieces) -> int:
+    first, count = cover(f, i, j, rows)
+    return count if count < 0 else bits.split(first, count, rows, pieces)
 
 
 def new_rows() -> Integers:
@@ -61,7 +73,10 @@ def new_rows() -> Integers:
 
 @kernel
 def _list_runs(f: Cover, keys: Keys, start: int, rows: Integers, out: Integers) -> tuple[int, int, int]:
-    """Write the images of keys[start:] until `out` is full. Returns the next box, the runs and any fault."""
+    """Write the images of keys[start:], as `Enclosure.runs` gives them, until `out` is full.
+
+    Returns the next box, the number of runs and any fault. No image is written in part.
+    """
     written = 0
     for n in range(start, len(keys)):
         i, j = box_of(keys[n])
@@ -84,7 +99,7 @@ class Enclosure:
 
     def for_kernels(self) -> Cover:
         """What `cover` takes. It holds scratch, so each thread needs its own."""
-        module = standard_cover if self.grid.map.builtin == "standard" else formula_cover
+        module = standard_cover if self.grid.map.offers.enclosure == "standard" else formula_cover
         return module.prepare(self.grid, self.kind == "tight", MAX_IMAGE_SPAN)
 
     def runs(self, keys: Keys, *, skip_faults: bool = False) -> Integers:

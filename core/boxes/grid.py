@@ -21,6 +21,7 @@ Integers = NDArray[np.int64]
 
 @inline
 def _spread(x: int) -> int:
+    """Move bit n to bit 2n."""
     x = (x | x << 16) & 0x0000FFFF0000FFFF
     x = (x | x << 8) & 0x00FF00FF00FF00FF
     x = (x | x << 4) & 0x0F0F0F0F0F0F0F0F
@@ -30,6 +31,7 @@ def _spread(x: int) -> int:
 
 @inline
 def _gather(x: int) -> int:
+    """Move bit 2n to bit n, and drop the odd ones."""
     x &= 0x5555555555555555
     x = (x | x >> 1) & 0x3333333333333333
     x = (x | x >> 2) & 0x0F0F0F0F0F0F0F0F
@@ -50,12 +52,14 @@ def box_of(key: int) -> tuple[int, int]:
 
 @kernel
 def _encode(i: Integers, j: Integers, keys: Keys) -> None:
+    """Write the key of each box (i[n], j[n])."""
     for n in range(len(keys)):
         keys[n] = key_of(i[n], j[n])
 
 
 @kernel
 def _decode(keys: Keys, i: Integers, j: Integers) -> None:
+    """Write the column and row of each key."""
     for n in range(len(keys)):
         i[n], j[n] = box_of(keys[n])
 

@@ -76,7 +76,10 @@ def _position(keys: Keys, key: int, near: int) -> int:
 def _link(
     keys: Keys, size: int, wrap: tuple[int, int], rows: Integers, found: Integers, out: NDArray[np.int32]
 ) -> tuple[int, int]:
-    """For a while, list where each run's boxes are in the keys. Returns the runs done and the positions."""
+    """For a while, list in `out` where each run's boxes are in the sorted keys.
+
+    `rows` is as in `Runs`, and `found` gets each run's number of them. Returns the runs done and the total.
+    """
     written = work = at = 0
     for n in range(len(rows)):
         if work + MAX_IMAGE_SPAN > len(out):

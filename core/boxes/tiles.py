@@ -1,243 +1,188 @@
-"""Sets of boxes as tiles of 8 × 8 bits, in a hash table: one probe serves up to 64 boxes.
+"""Sets of boxes as tiles in a hash table: one probe serves up to 64 boxes. `bits` explains masks and slots.
 
-Box (i, j) is bit 8(i mod 8) + (j mod 8) of tile (i div 8, j div 8). Its *slot* is 64·tile + bit.
-A tile is one row of eight integers, a cache line: its place, then six masks or counters for its user.
-Tile 0 is empty and stands for every tile that is absent.
+Tiles are numbered in the order in which they were added, and never move or go. Tile 0 has no boxes and
+stands for every tile that is absent, so a look-up needs no test.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from core.boxes.grid import Grid, Integers, Keys, as_integers, box_of, decode, key_of
+from core.boxes import bits
+from core.boxes.bits import SIDE, SLOTS, Masks, Packed, Slots
+from core.boxes.grid import Grid, Integers, Keys, as_integers, decode, encode
 from core.compiled import inline, kernel, wide
 from core.errors import OutOfBoxes
-from core.limits import MAX_IMAGE_SPAN
 
-Slots = NDArray[np.int32]
-
-COLUMN, ROW = 0, 1
-IN_SET, NEAR, HIT, IMAGED = 2, 3, 4, 5  # S; o(S); F of the imaged boxes; the boxes whose image is known
 MAX_TILES = 1 << 25  # so that a slot fits 32 bits
-BOTTOM = 0x0101010101010101  # the boxes of a tile's lowest row
-TOP = -0x7F7F7F7F7F7F7F80  # and of its highest: 0x8080… as a signed integer
+_LINE = 64  # bytes
+TILE = np.dtype(  # one cache line
+    [
+        ("column", np.int64),
+        ("row", np.int64),
+        ("members", np.int64),  # the mask of S
+        ("near", np.int64),  # of o(S): S and the boxes that touch it
+        ("imaged", np.int64),  # of the boxes whose image has been followed
+        ("hit", np.int64),  # of the boxes that those images reach
+        ("awaited", np.int64),  # in growth: of the images that wait for S to reach them
+        ("top_block", np.uint32),  # in growth: where those waits are listed, or 0
+        ("room", np.uint16),  # in growth: for how many more that block has room
+        ("pending", np.uint16),  # in growth: whether it is on the stack of work
+    ],
+    align=True,
+)
 
 
 class Tiles(NamedTuple):
-    rows: Integers
-    table: NDArray[np.int32]
-    used: Integers  # the number of tiles, in an array so that kernels can change it
+    records: NDArray[Any]  # of TILE; those past the used ones are zero
+    table: NDArray[np.uint32]  # numbers of tiles, by linear probing; at least half of it is 0, for free
+    used: Integers  # how many tiles there are, with tile 0; in an array, so that kernels can change it
     wrap: tuple[int, int]  # a mask for each axis of tile coordinates: all ones where it is not periodic
     side: int  # tiles along an axis of the domain
 
 
 def new_tiles(grid: Grid, capacity: int) -> Tiles:
-    x, y = ((grid.size >> 3) - 1 if periodic else -1 for periodic in grid.map.periodic)
-    return _allocate(capacity, 1, (x, y), grid.size >> 3)
+    side = grid.size // SIDE
+    x, y = (side - 1 if periodic else -1 for periodic in grid.map.periodic)
+    return Tiles(*_allocate(capacity), np.array([1]), (x, y), side)
 
 
-def _allocate(capacity: int, count: int, wrap: tuple[int, int], side: int) -> Tiles:
+def aligned(allocate: Callable[..., NDArray[Any]], length: int, kind: np.dtype[Any]) -> NDArray[Any]:
+    """`allocate(length, kind)`, from the start of a cache line. Waiting for memory is most of the work."""
+    raw = allocate(length * kind.itemsize + _LINE, np.uint8)
+    return raw[-raw.__array_interface__["data"][0] % _LINE :][: length * kind.itemsize].view(kind)
+
+
+def _allocate(capacity: int) -> tuple[NDArray[Any], NDArray[np.uint32]]:
     if capacity > MAX_TILES:
         raise OutOfBoxes("the boxes and their images are too scattered to store; try a lower depth")
-    table = np.zeros(1 << (2 * capacity - 1).bit_length(), np.int32)
-    return Tiles(np.zeros((capacity, 8), np.int64), table, np.array([count]), wrap, side)
+    return aligned(np.zeros, capacity, TILE), np.zeros(1 << (2 * capacity - 1).bit_length(), np.uint32)
+
+
+def used(tiles: Tiles) -> NDArray[Any]:
+    """The records in use, as a view."""
+    return tiles.records[: tiles.used[0]]
 
 
 def resized(tiles: Tiles, capacity: int) -> Tiles:
     """A copy with room for this many tiles. Slots keep their numbers."""
-    count = int(tiles.used[0])
-    larger = _allocate(capacity, count, tiles.wrap, tiles.side)
-    larger.rows[:count] = tiles.rows[:count]
-    _rehash(larger)
-    return larger
+    old, (records, table) = used(tiles), _allocate(capacity)
+    copy = tiles._replace(records=records, table=table, used=tiles.used.copy())
+    records.view(np.int64)[: old.view(np.int64).size] = old.view(np.int64)
+    if len(table) == len(tiles.table):
+        table[:] = tiles.table
+    else:
+        copy.used[0] = 1
+        slots_of(copy, old["column"][1:] * SIDE, old["row"][1:] * SIDE, add=True)
+    return copy
 
 
-def duplicate(tiles: Tiles) -> Tiles:
-    rows = np.zeros(tiles.rows.shape, np.int64)
-    rows[: tiles.used[0]] = tiles.rows[: tiles.used[0]]
-    return tiles._replace(rows=rows, table=tiles.table.copy(), used=tiles.used.copy())
+def holding(grid: Grid, boxes: Packed, spare: int = 0) -> Tiles:
+    """Tiles whose members are these boxes, with room for `spare` times as many tiles again."""
+    columns, rows = decode(boxes.places)
+    tiles = new_tiles(grid, min(len(columns) * (1 + spare), (grid.size // SIDE) ** 2) + 1)
+    numbers = slots_of(tiles, columns * SIDE, rows * SIDE, add=True) // SLOTS
+    tiles.records["members"][numbers] = boxes.masks
+    return tiles
 
 
 @inline
-def in_domain(tiles: Tiles, column: int, row: int) -> bool:
-    return 0 <= column & tiles.wrap[0] < tiles.side and 0 <= row & tiles.wrap[1] < tiles.side
+def in_domain(tiles: Tiles, piece: Any) -> bool:
+    return 0 <= piece.column & tiles.wrap[0] < tiles.side and 0 <= piece.row & tiles.wrap[1] < tiles.side
 
 
 @inline
-def _probe(tiles: Tiles, column: int, row: int) -> int:
-    """The place in the table that holds this tile, or else the free place where it belongs."""
-    last = len(tiles.table) - 1
-    place = ((column * 0x1E3779B97F4A7C15 + row * 0x42B2AE3D27D4EB4F) >> 34) & last
+def find(tiles: Tiles, column: int, row: int, add: bool) -> int:
+    """The number of the tile at this place. If it is absent that is 0, or with `add` a new one.
+
+    Before adding, the caller makes sure of the room.
+    """
+    column, row, last = column & tiles.wrap[0], row & tiles.wrap[1], len(tiles.table) - 1
+    place = (column * 0x1E3779B97F4A7C15 + row * 0x42B2AE3D27D4EB4F) >> 34
     while True:
-        tile = np.uint32(tiles.table[place])
-        if tile == 0 or (tiles.rows[tile, COLUMN] == column and tiles.rows[tile, ROW] == row):
-            return place
-        place = (place + 1) & last
-
-
-@kernel
-def _rehash(tiles: Tiles) -> None:
-    for tile in range(1, tiles.used[0]):
-        tiles.table[_probe(tiles, tiles.rows[tile, COLUMN], tiles.rows[tile, ROW])] = tile
-
-
-@inline
-def find(tiles: Tiles, column: int, row: int) -> int:
-    return wide(tiles.table[_probe(tiles, column & tiles.wrap[0], row & tiles.wrap[1])])
-
-
-@inline
-def find_or_add(tiles: Tiles, column: int, row: int) -> int:
-    """The caller has made sure of the room."""
-    column, row = column & tiles.wrap[0], row & tiles.wrap[1]
-    place = _probe(tiles, column, row)
-    if tiles.table[place] == 0:
-        tile = tiles.table[place] = tiles.used[0]
-        tiles.rows[tile, COLUMN], tiles.rows[tile, ROW] = column, row
-        tiles.used[0] += 1
-    return wide(tiles.table[place])
+        number = wide(tiles.table[place & last])
+        if number == 0:
+            break
+        tile = tiles.records[number]
+        if tile.column == column and tile.row == row:
+            return number
+        place += 1
+    if not add:
+        return 0
+    number = tiles.table[place & last] = tiles.used[0]
+    tile, tiles.used[0] = tiles.records[number], number + 1
+    tile.column, tile.row = column, row
+    return number
 
 
 @inline
-def room(tiles: Tiles) -> int:
-    return len(tiles.rows) - tiles.used[0]
+def slot_of(tiles: Tiles, i: int, j: int, add: bool) -> int:
+    """That of box (i, j). It is below SLOTS if the tile is absent. `add` is as for `find`."""
+    column, row, bit = bits.place_of(i, j)
+    return find(tiles, column, row, add) * SLOTS + bit
 
 
 @inline
-def unimaged(tiles: Tiles, tile: int) -> int:
-    """The boxes of o(S) in a tile that have been reached, and whose image is still to be computed."""
-    return tiles.rows[tile, HIT] & tiles.rows[tile, NEAR] & ~tiles.rows[tile, IMAGED]
-
-
-@inline
-def bit_of(i: int, j: int) -> int:
-    return (i & 7) << 3 | (j & 7)
-
-
-@inline
-def slot_of(tiles: Tiles, i: int, j: int) -> int:
-    return find(tiles, i >> 3, j >> 3) << 6 | bit_of(i, j)
+def is_member(tiles: Tiles, slot: int) -> bool:
+    return tiles.records[bits.tile_of(slot)].members & bits.mask_of(slot) != 0
 
 
 @inline
 def box_at(tiles: Tiles, slot: int) -> tuple[int, int]:
-    return tiles.rows[slot >> 6, COLUMN] << 3 | (slot >> 3) & 7, tiles.rows[slot >> 6, ROW] << 3 | slot & 7
-
-
-@inline
-def lowest_bit(mask: int) -> int:
-    return trailing_zeros(mask)  # type: ignore[call-arg]
-
-
-@inline
-def shift_down(mask: int, bits: int) -> int:
-    """A logical shift of a signed mask."""
-    return wide(np.uint64(mask) >> np.uint64(bits))
-
-
-@inline
-def touched(mask: int, across: int, upward: int) -> int:
-    """The boxes that touch `mask`, in the tile that lies this many tiles across and upward (−1, 0 or 1)."""
-    if upward == 0:
-        mask |= (mask & ~TOP) << 1 | shift_down(mask & ~BOTTOM, 1)
-    else:
-        mask = shift_down(mask & TOP, 7) if upward > 0 else (mask & BOTTOM) << 7
-    if across == 0:
-        return mask | mask << 8 | shift_down(mask, 8)
-    return shift_down(mask, 56) if across > 0 else mask << 56
-
-
-def new_pieces() -> Integers:
-    """Scratch for `split`."""
-    return np.empty(((MAX_IMAGE_SPAN // 8 + 1) ** 2, 3), np.int64)
-
-
-@inline
-def split(first: int, count: int, rows: Integers, pieces: Integers) -> int:
-    """Cut an image, as `cover` gives it, into pieces (tile column, tile row, mask). Returns how many."""
-    made = start = 0
-    while start < count:
-        stop = min(count, start + 8 - ((first + start) & 7))
-        bottom, top = rows[start, 0], rows[start, 1]
-        for k in range(start + 1, stop):
-            bottom, top = min(bottom, rows[k, 0]), max(top, rows[k, 1])
-        for row in range(bottom >> 3, (top >> 3) + 1):
-            mask = 0
-            for k in range(start, stop):
-                low, high = min(max(rows[k, 0] - 8 * row, 0), 8), min(max(rows[k, 1] + 1 - 8 * row, 0), 8)
-                mask |= ((1 << high) - (1 << low)) << (8 * ((first + k) & 7))
-            pieces[made, 0], pieces[made, 1], pieces[made, 2] = (first + start) >> 3, row, mask
-            made += 1
-        start = stop
-    return made
+    return bits.box_in(tiles.records[bits.tile_of(slot)], slot)
 
 
 @kernel
-def _insert(tiles: Tiles, keys: Keys, field: int) -> None:
-    tile = 0
-    for n in range(len(keys)):
-        i, j = box_of(keys[n])
-        if n == 0 or keys[n] >> 6 != keys[n - 1] >> 6:
-            tile = find_or_add(tiles, i >> 3, j >> 3)
-        tiles.rows[tile, field] |= 1 << bit_of(i, j)
-
-
-def tiles_needed(keys: Keys) -> int:
-    """At least the number of tiles that these boxes lie in; exact if they are sorted."""
-    return int(np.count_nonzero((keys[1:] ^ keys[:-1]) >= 64)) + 1
-
-
-def holding(grid: Grid, keys: Keys, spare: int = 0) -> Tiles:
-    """Tiles whose IN_SET masks are these boxes, with room for `spare` times as many tiles again."""
-    tiles = new_tiles(grid, min(tiles_needed(keys) * (1 + spare), (grid.size // 8 + 2) ** 2) + 1)
-    _insert(tiles, as_integers(keys), IN_SET)
-    return tiles
-
-
-@kernel
-def _list_keys(tiles: Tiles, masks: Integers, keys: Keys) -> None:
-    n = 0
-    for tile in range(len(masks)):
-        mask = masks[tile]
-        while mask:
-            i, j = box_at(tiles, tile << 6 | lowest_bit(mask))
-            keys[n] = key_of(i, j)
-            mask &= mask - 1
-            n += 1
-
-
-def count(masks: Integers) -> int:
-    """How many boxes the masks hold."""
-    return int(np.bitwise_count(masks.view(np.uint64)).sum())
-
-
-def keys_in(tiles: Tiles, masks: Integers) -> Keys:
-    """The sorted keys of the boxes in the masks, one mask for each tile."""
-    masks = np.ascontiguousarray(masks[: tiles.used[0]])
-    keys = np.empty(count(masks), np.int64)
-    _list_keys(tiles, masks, keys)
-    keys.sort()
-    return keys
-
-
-@kernel
-def _slot_keys(tiles: Tiles, slots: Slots, keys: Keys) -> None:
+def _find_slots(tiles: Tiles, i: Integers, j: Integers, add: bool, slots: Slots) -> None:
+    """Write the slot of each box (i[n], j[n])."""
     for n in range(len(slots)):
-        i, j = box_at(tiles, wide(slots[n]))
-        keys[n] = key_of(i, j)
+        slots[n] = slot_of(tiles, i[n], j[n], add)
 
 
-def keys_at(tiles: Tiles, slots: Slots) -> Keys:
-    keys = np.empty(len(slots), np.int64)
-    _slot_keys(tiles, slots, keys)
-    return keys
+def slots_of(tiles: Tiles, i: ArrayLike, j: ArrayLike, *, add: bool = False) -> Slots:
+    """The slots of the boxes in columns i and rows j."""
+    columns = as_integers(i)
+    slots = np.empty(len(columns), np.uint32)
+    _find_slots(tiles, columns, as_integers(j), add, slots)
+    return slots
+
+
+def neighbours(tiles: Tiles, across: int, upward: int) -> Slots:
+    """For each tile, the one that lies so many tiles away. Those of tile 0 are 0."""
+    records = used(tiles)
+    numbers = slots_of(tiles, (records["column"] + across) * SIDE, (records["row"] + upward) * SIDE) // SLOTS
+    numbers[0] = 0
+    return numbers
+
+
+def places(tiles: Tiles) -> Keys:
+    """Each tile's key, in the grid that is three depths up. It means nothing for one outside the domain."""
+    return encode(used(tiles)["column"], used(tiles)["row"])
+
+
+def packed(tiles: Tiles, masks: Masks) -> Packed:
+    """The boxes in the masks, of which there is one for each tile in use."""
+    numbers = np.flatnonzero(masks)
+    keys = places(tiles)[numbers]
+    order = np.argsort(keys)
+    return Packed(keys[order], masks[numbers[order]])
+
+
+def members(tiles: Tiles) -> Packed:
+    return packed(tiles, used(tiles)["members"])
+
+
+def boxes_at(tiles: Tiles, slots: ArrayLike) -> tuple[Integers, Integers]:
+    """The columns and rows of the slots' boxes."""
+    flat = as_integers(slots)
+    return bits.box_in.py_func(tiles.records[flat // SLOTS].view(np.recarray), flat)  # type: ignore[attr-defined]
 
 
 def locate(tiles: Tiles, slot: int) -> tuple[int, int]:
     """The column and row of one slot's box."""
-    i, j = decode(keys_at(tiles, np.array([slot], np.int32)))
+    i, j = boxes_at(tiles, slot)
     return int(i[0]), int(j[0])

@@ -5,6 +5,7 @@ root. The second spans the boxes across the edges that remain, with "outside S" 
 over is a generator: the first forest closes it into a cycle and the second into the dual cocycle.
 
 A slot names a box, its lower left vertex, and the two edges that leave that vertex east and north.
+An *edge* is the number 2·slot + direction.
 """
 
 from __future__ import annotations
@@ -15,25 +16,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.boxes import bits
 from core.boxes import tiles as tl
+from core.boxes.bits import EAST, NORTH, SOUTH, WEST, Masks, Slots, step
 from core.boxes.grid import Integers
-from core.boxes.tiles import BOTTOM, COLUMN, IMAGED, IN_SET, ROW, TOP, Slots, Tiles
 from core.compiled import inline, kernel, wide
 from core.conley.index_pair import IndexPair
 from core.events import Monitor
 
-EAST, NORTH, WEST, SOUTH = range(4)
-# The bits of a slot. Bits EAST and NORTH say that the edge is free and in no forest.
-BOX, VERTEX, _BASE = 4, 8, 16  # in S; free; in both |S| and |P0|
+# The flags of a slot. Flag 1 << direction says that the edge is free and in no forest.
+_EDGES = 1 << EAST | 1 << NORTH
+BOX, VERTEX = 4, 8  # in S; free
+_NEW_BOX, _NEW_VERTEX = 16, 32  # the same, and not yet in its forest
+CARRIES = 64  # a generator has a side in the subtree under this box
 ROOT = 4  # in place of the direction to a parent
-_UNSEEN = 5
+
+Bytes = NDArray[np.uint8]
 
 
 class Forests(NamedTuple):
     beside: Slots  # for each tile, the tile in each direction
-    cells: NDArray[np.uint8]
-    vertex_parent: NDArray[np.uint8]  # the direction to it
-    box_parent: NDArray[np.uint8]
+    cells: Bytes  # the flags of each slot
+    vertex_parent: Bytes  # for a slot whose vertex is in the forest, the direction to its parent
+    box_parent: Bytes  # likewise for its box. A parent may lie outside S.
 
 
 class Cocycles(NamedTuple):
@@ -43,9 +48,11 @@ class Cocycles(NamedTuple):
     edge above that box once for each of its sides in the range.
     """
 
-    edges: Integers  # for each generator 2·slot + direction, ascending
+    edges: Integers  # of the generators, ascending
     sides: Integers
-    ranges: Slots  # for each box, (end, length)
+    ranges: NDArray[np.int32]  # (end, length) for all outside S, then for each box in the order of slots
+    members: Masks  # of each tile
+    first_range: Integers  # that of each tile's first member; 0 for tile 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,169 +63,159 @@ class Homology:
 
 
 @inline
-def step(beside: Slots, slot: int, direction: int) -> int:
-    """The next slot in this direction."""
-    if direction == EAST:
-        return slot + 8 if slot & 56 != 56 else beside[slot >> 6, EAST] << 6 | slot & 7
-    if direction == NORTH:
-        return slot + 1 if slot & 7 != 7 else beside[slot >> 6, NORTH] << 6 | slot & 56
-    if direction == WEST:
-        return slot - 8 if slot & 56 else beside[slot >> 6, WEST] << 6 | 56 | slot & 7
-    return slot - 1 if slot & 7 else beside[slot >> 6, SOUTH] << 6 | 7 | slot & 56
-
-
-@inline
 def box_on(beside: Slots, edge: int, side: int) -> int:
-    """The box on the left (0) or right (1) of the edge 2·slot + direction."""
-    if edge & 1 == side:
-        return edge >> 1
-    return step(beside, edge >> 1, SOUTH if side else WEST)
+    """The box on the left (0) or right (1) of an edge."""
+    return edge >> 1 if edge & 1 == side else step(beside, edge >> 1, WEST + side)
 
 
 @inline
-def _closure(here: int, west: int, south: int, corner: int) -> tuple[int, int, int]:
-    """The east edges, north edges and vertices of a tile that lie in a closed set, from four tiles' boxes."""
-    east_edges = here | (here & ~TOP) << 1 | tl.shift_down(south & TOP, 7)
-    west_edges = west | (west & ~TOP) << 1 | tl.shift_down(corner & TOP, 7)
-    north_edges = here | here << 8 | tl.shift_down(west, 56)
-    return east_edges, north_edges, east_edges | east_edges << 8 | tl.shift_down(west_edges, 56)
+def range_of(members: Masks, first_range: Integers, box: int) -> int:
+    """The row in `ranges` of a box of S, or of slot 0, which stands for all outside it."""
+    return first_range[bits.tile_of(box)] + bits.boxes_before(members[bits.tile_of(box)], box)
 
 
 @inline
-def _bytes_of(mask: int, column: int) -> int:
-    """The eight bits of one column of a tile, as the lowest bits of eight bytes."""
-    bits = (mask >> 8 * column) & 255
-    return ((bits & 127) * 0x0002040810204081 & BOTTOM) | (bits >> 7) << 56
+def _reach(beside: Slots, cells: Bytes, parent: Bytes, boxes: int, slot: int, direction: int) -> int:
+    """Add the vertex, or with `boxes` the box, in this direction to its forest, and return its slot.
+
+    That is if it is new and the edge between is unused. Otherwise this writes to slot 0, which is of no
+    cell, and returns 0. Half of all tries fail, so a branch would cost more.
+    """
+    other = step(beside, slot, direction)
+    owner = slot if direction >> 1 == boxes else other
+    edge, new = 1 << ((direction & 1) ^ boxes), _NEW_VERTEX >> boxes
+    taken = (cells[owner] & edge != 0) & (cells[other] & new != 0)
+    cells[owner] ^= edge * taken
+    cells[other] ^= new * taken
+    parent[other * taken] = direction ^ 2
+    return other * taken
 
 
 @kernel
-def _mark_cells(tiles: Tiles, exits: Integers, beside: Slots, columns: Integers) -> None:
-    """Fill in the neighbours of each tile, and the bits of each slot, eight slots at a time."""
-    s = tiles.rows
-    for tile in range(1, len(exits)):
-        i, j = s[tile, COLUMN], s[tile, ROW]
-        west, south, corner = tl.find(tiles, i - 1, j), tl.find(tiles, i, j - 1), tl.find(tiles, i - 1, j - 1)
-        beside[tile, EAST], beside[tile, NORTH] = tl.find(tiles, i + 1, j), tl.find(tiles, i, j + 1)
-        beside[tile, WEST], beside[tile, SOUTH] = west, south
-        east, north, vertex = _closure(s[tile, IN_SET], s[west, IN_SET], s[south, IN_SET], s[corner, IN_SET])
-        exit_east, exit_north, exit_vertex = _closure(exits[tile], exits[west], exits[south], exits[corner])
-        for k in range(8):
-            columns[8 * tile + k] = (
-                _bytes_of(east & ~exit_east, k) << EAST
-                | _bytes_of(north & ~exit_north, k) << NORTH
-                | _bytes_of(s[tile, IN_SET], k) * BOX
-                | _bytes_of(vertex & ~exit_vertex, k) * VERTEX
-                | _bytes_of(vertex & exit_vertex, k) * _BASE
-            )
+def _span(beside: Slots, cells: Bytes, parent: Bytes, boxes: int, queue: Slots, tail: int) -> int:
+    """Span a forest breadth first from queue[:tail]. Returns how many more roots it needed.
 
-
-@inline
-def _reach(f: Forests, boxes: bool, slot: int, direction: int, queue: Slots, tail: int) -> int:
-    """Add the vertex or box in this direction to its forest, if it is new and the edge between is unused."""
-    other = step(f.beside, slot, direction)
-    parent = f.box_parent if boxes else f.vertex_parent
-    owner = other if (direction < WEST) == boxes else slot
-    edge = 1 << ((direction & 1) ^ boxes)
-    if parent[other] == _UNSEEN and f.cells[owner] & edge and f.cells[other] & (BOX if boxes else VERTEX):
-        f.cells[owner] ^= edge
-        parent[other], queue[tail] = direction ^ 2, other
-        return tail + 1
-    return tail
-
-
-@inline
-def _search(f: Forests, boxes: bool, queue: Slots, tail: int) -> int:
-    """Span a forest breadth first from the roots in the queue. Returns how many more roots it needed."""
-    parent = f.box_parent if boxes else f.vertex_parent
-    head = roots = 0
-    for start in range(len(f.cells)):
-        if head == tail and f.cells[start] & (BOX if boxes else VERTEX) and parent[start] == _UNSEEN:
+    The queue is one longer than the forest. It ends with every cell, each after its parent.
+    """
+    start, roots, new = 0, 0, _NEW_VERTEX >> boxes
+    for head in range(len(queue) - 1):
+        if head == tail:
+            while not cells[start] & new:
+                start += 1
+            cells[start] ^= new
             parent[start], queue[tail] = ROOT, start
             tail, roots = tail + 1, roots + 1
-        while head < tail:
-            for direction in range(4):
-                tail = _reach(f, boxes, wide(queue[head]), direction, queue, tail)
-            head += 1
+        slot = wide(queue[head])
+        for direction in range(4):
+            other = queue[tail] = _reach(beside, cells, parent, boxes, slot, direction)
+            tail += other != 0
     return roots
 
 
 @kernel
-def _span_vertices(f: Forests, queue: Slots) -> int:
-    """Breadth first from |P0|, which keeps the cycles short. Returns the rank of H₀."""
-    tail = 0
-    for slot in range(len(f.cells)):
-        if f.cells[slot] & _BASE:
-            f.vertex_parent[slot], queue[tail] = ROOT, slot
-            tail += 1
-    return _search(f, False, queue, tail)
+def _enter(beside: Slots, cells: Bytes, parent: Bytes, border: Slots, queue: Slots) -> int:
+    """Queue the boxes that lie across an unused edge from outside S. Returns how many.
 
-
-@kernel
-def _span_boxes(f: Forests, queue: Slots) -> int:
-    """Leaves the boxes in the queue, each after its parent. Returns the rank of H₂."""
+    `border` has the slots that own an edge with S on one side only.
+    """
     tail = 0
-    for slot in range(len(f.cells)):
-        if f.cells[slot] & 3 and not f.cells[slot] & BOX:  # outside S, with S to the south or west
-            tail = _reach(f, True, slot, SOUTH, queue, _reach(f, True, slot, WEST, queue, tail))
-        elif f.cells[slot] & 3:
-            for direction in range(WEST, SOUTH + 1):
-                outside = step(f.beside, slot, direction)
-                if outside >= 64 and not f.cells[outside] & BOX:
-                    tail = _reach(f, True, outside, direction ^ 2, queue, tail)
-    return _search(f, True, queue, tail)
+    for n in range(len(border)):
+        slot = wide(border[n])
+        for direction in range(WEST, SOUTH + 1):
+            other = step(beside, slot, direction)
+            if (cells[slot] ^ cells[other]) & BOX:
+                outside, inward = (other, direction ^ 2) if cells[slot] & BOX else (slot, direction)
+                box = queue[tail] = _reach(beside, cells, parent, 1, outside, inward)
+                tail += box != 0
+    return tail
 
 
 @inline
-def box_above(f: Forests, box: int) -> int:
+def _box_above(beside: Slots, cells: Bytes, box_parent: Bytes, box: int) -> int:
     """The parent of a box, or 0 for a root or a parent outside S."""
-    if f.box_parent[box] == ROOT:
+    if box_parent[box] == ROOT:
         return 0
-    parent = step(f.beside, box, wide(f.box_parent[box]))
-    return parent if f.cells[parent] & BOX else 0
+    parent = step(beside, box, wide(box_parent[box]))
+    return parent if cells[parent] & BOX else 0
 
 
 @kernel
-def _list_sides(f: Forests, order: Slots, c: Cocycles) -> None:
-    """Count the sides under each box, give each subtree a range, and place the sides. Slot 0 is the top."""
-    for side in range(len(c.sides)):
-        box = box_on(f.beside, c.edges[side >> 1], side & 1)
-        c.ranges[box if f.cells[box] & BOX else 0, 1] += 1
+def _list_sides(
+    beside: Slots, cells: Bytes, box_parent: Bytes, order: Slots, homes: Slots, c: Cocycles
+) -> None:
+    """Count the sides under each box, give each subtree a range, and place the sides.
+
+    `order` has the boxes, each after its parent, and is spoilt. `homes` has each side's box, or 0.
+    """
+    ranges, members, first, kept = c.ranges, c.members, c.first_range, len(order)
+    for side in range(len(homes)):
+        cells[homes[side]] |= CARRIES
+        ranges[range_of(members, first, wide(homes[side])), 1] += 1
     for n in range(len(order) - 1, -1, -1):
-        if c.ranges[order[n], 1]:
-            c.ranges[box_above(f, wide(order[n])), 1] += c.ranges[order[n], 1]
-    for box in order:
-        if c.ranges[box, 1]:
-            parent = box_above(f, wide(box))
-            c.ranges[box, 0] = c.ranges[parent, 0]
-            c.ranges[parent, 0] += c.ranges[box, 1]
-    for side in range(len(c.sides)):
-        box = box_on(f.beside, c.edges[side >> 1], side & 1)
-        box = box if f.cells[box] & BOX else 0
-        c.sides[c.ranges[box, 0]] = side
-        c.ranges[box, 0] += 1
+        box = wide(order[n])
+        if cells[box] & CARRIES:
+            parent = _box_above(beside, cells, box_parent, box)
+            cells[parent] |= CARRIES
+            ranges[range_of(members, first, parent), 1] += ranges[range_of(members, first, box), 1]
+            kept -= 1
+            order[kept] = box
+    for n in range(kept, len(order)):
+        box = wide(order[n])
+        own, above = (
+            range_of(members, first, box),
+            range_of(members, first, _box_above(beside, cells, box_parent, box)),
+        )
+        ranges[own, 0] = ranges[above, 0]
+        ranges[above, 0] += ranges[own, 1]
+    for side in range(len(homes)):
+        own = range_of(members, first, wide(homes[side]))
+        c.sides[ranges[own, 0]] = side
+        ranges[own, 0] += 1
+    cells[0] = 0
+
+
+def sides_of(forests: Forests, edges: Integers) -> Slots:
+    """A row for each edge: the boxes on its left and its right, with 0 for one outside S."""
+    slots, north = edges >> 1, edges & 1 == NORTH
+    west, south = (bits.steps(forests.beside, slots, direction) for direction in (WEST, SOUTH))
+    boxes = np.column_stack([np.where(north, west, slots), np.where(north, slots, south)])
+    return np.where(forests.cells[boxes] & BOX, boxes, 0).astype(np.uint32)
+
+
+def _forests(pair: IndexPair, monitor: Monitor) -> tuple[Forests, Slots, int, int]:
+    """The two forests, the boxes in the order in which they were reached, and the ranks of H₀ and H₂."""
+    tiles, members = pair.tiles, pair.tiles.records["members"].copy()
+    beside = np.column_stack([tl.neighbours(tiles, *move) for move in ((1, 0), (0, 1), (-1, 0), (0, -1))])
+    behind = beside[:, WEST], beside[:, SOUTH], tl.neighbours(tiles, -1, -1)
+    inner, exits = bits.closure(members, *behind), bits.closure(pair._exits, *behind)
+    east, north, vertices = (of_s & ~of_exits for of_s, of_exits in zip(inner, exits, strict=True))
+    cells = bits.flags(
+        {1 << EAST: east, 1 << NORTH: north, BOX | _NEW_BOX: members, VERTEX | _NEW_VERTEX: vertices}
+    )
+    f = Forests(beside, cells, *np.zeros((2, len(cells)), np.uint8))
+
+    bases = bits.slots_in(inner[2] & exits[2])  # to start from |P0| keeps the cycles short
+    queue = np.empty(bits.count(inner[2]) + 1, np.uint32)
+    f.vertex_parent[bases], queue[: len(bases)] = ROOT, bases
+    components = _span(beside, cells, f.vertex_parent, 0, queue, len(bases))
+    monitor.check()
+    queue, border = queue[: bits.count(members) + 1], bits.border(members, *behind[:2]) & (east | north)
+    entered = _enter(beside, cells, f.box_parent, bits.slots_in(border), queue)
+    return f, queue[:-1], components, _span(beside, cells, f.box_parent, 1, queue, entered)
 
 
 def homology(pair: IndexPair, monitor: Monitor) -> Homology:
     """The ranks of H₀, H₁ and H₂ of the pair over Z, with a basis of H₁ and its dual."""
-    tiles = pair.tiles
-    slots = 64 * len(tiles.rows)
-    columns = np.zeros(slots // 8, "<i8")
-    forests = Forests(
-        np.zeros((len(tiles.rows), 4), np.int32),
-        columns.view(np.uint8),
-        np.full(slots, _UNSEEN, np.uint8),
-        np.full(slots, _UNSEEN, np.uint8),
-    )
-    _mark_cells(tiles, tiles.rows[:, IMAGED] & ~tiles.rows[:, IN_SET], forests.beside, columns)
-    queue = np.empty(slots, np.int32)
-    components = _span_vertices(forests, queue)
+    forests, order, components, cavities = _forests(pair, monitor)
     monitor.check()
-    cavities = _span_boxes(forests, queue)
-    monitor.check()
-    owners = np.flatnonzero((forests.cells & 3).astype(bool))
+    owners = bits.slots_flagged(forests.cells, _EDGES)
     edges = np.sort(
-        np.concatenate([2 * owners[forests.cells[owners] >> d & 1 == 1] + d for d in (EAST, NORTH)])
+        np.concatenate([2 * owners[forests.cells[owners] & 1 << d > 0] + d for d in (EAST, NORTH)])
     )
-    cocycles = Cocycles(edges, np.empty(2 * len(edges), np.int64), np.zeros((slots, 2), np.int32))
-    _list_sides(forests, queue[: len(pair.neighbourhood)], cocycles)
+    members = pair.tiles.records["members"].copy()
+    first_range = np.r_[0, 1 + np.cumsum(bits.counts(members[:-1]), dtype=np.int64)]
+    ranges = np.zeros((len(order) + 1, 2), np.int32)
+    cocycles = Cocycles(edges, np.empty(2 * len(edges), np.int64), ranges, members, first_range)
+    homes = sides_of(forests, edges).ravel()
+    _list_sides(forests.beside, forests.cells, forests.box_parent, order, homes, cocycles)
     return Homology((components, len(edges), cavities), forests, cocycles)

@@ -16,6 +16,7 @@ from core.conley.homology import Homology, homology
 from core.conley.index_pair import IndexPair
 from core.conley.regions import Labels, Regions, regions
 from core.conley.sets import require, whole_number
+from core.conley.threads import both, worth_two_cores
 from core.events import Monitor
 from core.maps.geometry import Floats
 
@@ -146,9 +147,9 @@ def recurrent_generators(matrix: sparse.csc_array) -> Integers:
 def index_map(pair: IndexPair, monitor: Monitor) -> IndexMap:
     """`IndexMap.from_pair`, with its steps reported."""
     details = {"depth": pair.neighbourhood.depth, "boxes": len(pair.neighbourhood)}
-    parts = regions(pair)
+    at_once = worth_two_cores(len(pair.neighbourhood), monitor)
+    h, parts = both(lambda: homology(pair, monitor), lambda: regions(pair), at_once, monitor)
     monitor.emit("index-map", "regions", f"S falls into {parts.count:,} regions.", result=parts, **details)
-    h = homology(pair, monitor)
     monitor.emit("index-map", "generators", f"H₁ of the pair has {h.ranks[1]:,} generators.", **details)
     result = IndexMap(h.ranks, parts, induced_matrix(pair, h, monitor), generator_regions(h, parts))
     message = f"The images of the generators give an integer matrix with {result._matrix.nnz:,} entries."

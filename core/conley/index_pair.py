@@ -7,17 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
+from core.boxes import bits
 from core.boxes import tiles as tl
-from core.boxes.enclosure import Cover, Enclosure, cover, new_rows
+from core.boxes.bits import Masks, Pieces, Slots
+from core.boxes.enclosure import Cover, Enclosure, image_pieces, new_rows
 from core.boxes.grid import Integers, Keys
-from core.boxes.tiles import COLUMN, HIT, IMAGED, IN_SET, NEAR, ROW, Slots, Tiles
+from core.boxes.tiles import Tiles
 from core.compiled import WORK_PER_CALL, kernel, wide
 from core.conley.growth import Neighbourhood, as_given, require_boxes
 from core.conley.sets import Boxes
+from core.conley.threads import both, worth_two_cores
 from core.errors import NothingProved
 from core.events import Monitor
 
-_QUEUED = 6
 _RETURNS = 1  # faults of the enclosure are negative
 
 
@@ -47,7 +49,7 @@ class IndexPair:
     """
 
     neighbourhood: Neighbourhood
-    tiles: Tiles  # IN_SET is S, NEAR is o(S) and IMAGED is P1; not public
+    tiles: Tiles  # `members` is S, `near` is o(S) and `imaged` is P1; not public
 
     @classmethod
     def from_boxes(cls, boxes: Boxes, enclosure: str | None = None) -> IndexPair:
@@ -64,7 +66,7 @@ class IndexPair:
     @cached_property
     def exit_set(self) -> Boxes:
         """P0."""
-        return Boxes(self.neighbourhood.grid, tl.keys_in(self.tiles, self._exits))
+        return Boxes(self.neighbourhood.grid, tl.packed(self.tiles, self._exits).keys())
 
     @property
     def union(self) -> Boxes:
@@ -89,16 +91,18 @@ class IndexPair:
     @property
     def collar(self) -> Boxes:
         """The boxes that touch S and are not in it. P0 lies among them."""
-        rows = self.tiles.rows
-        return Boxes(self.neighbourhood.grid, tl.keys_in(self.tiles, rows[:, NEAR] & ~rows[:, IN_SET]))
+        records = self.tiles.records
+        return Boxes(
+            self.neighbourhood.grid, tl.packed(self.tiles, records["near"] & ~records["members"]).keys()
+        )
 
     @property
-    def _exits(self) -> Integers:
-        return self.tiles.rows[:, IMAGED] & ~self.tiles.rows[:, IN_SET]
+    def _exits(self) -> Masks:
+        return self.tiles.records["imaged"] & ~self.tiles.records["members"]
 
-    @property
+    @cached_property
     def _exit_count(self) -> int:
-        return tl.count(self._exits)
+        return bits.count(self._exits)
 
     def __repr__(self) -> str:
         inner = self.neighbourhood
@@ -106,84 +110,114 @@ class IndexPair:
 
 
 @kernel
-def _add_collar(tiles: Tiles) -> int:
-    """Mark o(S). Returns the slot of a box near which it leaves the domain, or 0."""
-    for tile in range(1, tiles.used[0]):
-        mask = tiles.rows[tile, IN_SET]
-        tiles.rows[tile, HIT] = mask  # so that all of S is imaged
-        for across in range(-1, 2):
-            for upward in range(-1, 2):
-                near = tl.touched(mask, across, upward)
-                if near:
-                    column, row = tiles.rows[tile, COLUMN] + across, tiles.rows[tile, ROW] + upward
-                    if not tl.in_domain(tiles, column, row):
-                        return tile << 6 | tl.lowest_bit(mask)
-                    tiles.rows[tl.find_or_add(tiles, column, row), NEAR] |= near
+def _add_collar(tiles: Tiles, pieces: Pieces) -> int:
+    """Mark o(S), for which there is room. Returns the slot of a box by which it leaves the domain, or 0."""
+    for number in range(1, tiles.used[0]):
+        tile = tiles.records[number]
+        for k in range(bits.around(tile, tile.members, pieces)):
+            piece = pieces[k]
+            if not tl.in_domain(tiles, piece):
+                return bits.first_slot(number, tile.members)
+            tiles.records[tl.find(tiles, piece.column, piece.row, True)].near |= piece.mask
     return 0
 
 
 @kernel
 def _follow(
-    f: Cover, tiles: Tiles, stack: Slots, height: int, rows: Integers, pieces: Integers
+    f: Cover,
+    tiles: Tiles,
+    reached: Masks,
+    left: Masks,
+    stack: Slots,
+    height: int,
+    rows: Integers,
+    pieces: Pieces,
 ) -> tuple[int, int, int]:
-    """Image the boxes of o(S) that S reaches, for a while. Returns the stack's height, a fault and its slot.
+    """Image boxes for a while, and with them the collar boxes that they reach. The tiles are only read.
 
-    Every tile that has a box reached and not imaged is on the stack.
+    `reached` has the collar boxes met so far, and `left` the boxes still to be imaged. The tiles that have
+    any are those on the stack. Returns the stack's height, a fault and its slot.
     """
-    masks, work = tiles.rows, 0
+    work = 0
     while height and work < WORK_PER_CALL // 2:
         height -= 1
-        tile = wide(stack[height])
-        while tl.unimaged(tiles, tile):
-            bit = tl.lowest_bit(tl.unimaged(tiles, tile))
-            masks[tile, IMAGED] |= 1 << bit
-            i, j = tl.box_at(tiles, tile << 6 | bit)
-            first, count = cover(f, i, j, rows)
+        number = wide(stack[height])
+        tile, boxes, left[number] = tiles.records[number], left[number], 0
+        while boxes:
+            slot = bits.first_slot(number, boxes)
+            boxes ^= bits.mask_of(slot)
+            i, j = bits.box_in(tile, slot)
+            count, meets = image_pieces(f, i, j, rows, pieces), 0
             if count < 0:
-                return height, count, tile << 6 | bit
-            exits = not masks[tile, IN_SET] >> bit & 1
-            for k in range(tl.split(first, count, rows, pieces)):
-                target, mask = tl.find(tiles, pieces[k, 0], pieces[k, 1]), pieces[k, 2]
-                if exits and masks[target, IN_SET] & mask:
-                    return height, _RETURNS, tile << 6 | bit
-                reached = mask & masks[target, NEAR] & ~masks[target, HIT]
-                masks[target, HIT] |= reached
-                if reached and not masks[target, _QUEUED]:
-                    masks[target, _QUEUED], stack[height] = 1, target
-                    height += 1
-                work += 1
-        masks[tile, _QUEUED] = 0
+                return height, count, slot
+            for k in range(count):
+                piece = pieces[k]
+                other = tl.find(tiles, piece.column, piece.row, False)
+                target = tiles.records[other]
+                meets |= piece.mask & target.members
+                new = piece.mask & target.near & ~target.members & ~reached[other]
+                stack[height] = other
+                height += (new != 0) & (left[other] == 0)
+                reached[other] |= new
+                left[other] |= new
+            if not tile.members & bits.mask_of(slot) and meets:
+                return height, _RETURNS, slot
+            work += count
     return height, 0, 0
 
 
-def index_pair(neighbourhood: Neighbourhood, monitor: Monitor) -> IndexPair:
-    """Find P0 and check that its image misses S, or raise NothingProved. Only the keys are believed."""
-    enclosure, boxes = neighbourhood.enclosure, neighbourhood.keys
-    if len(boxes) and not (boxes.min() >= 0 and boxes.max() < enclosure.grid.size**2):
-        raise ValueError("a key lies outside the grid")
-    tiles = tl.holding(enclosure.grid, boxes, spare=8)
-    if slot := _add_collar(tiles):
-        raise enclosure.leaves_domain(*tl.locate(tiles, slot))
-    tiles = tl.resized(tiles, int(tiles.used[0]))
-    tiles.rows[1:, _QUEUED] = 1
-    stack = np.arange(len(tiles.rows) - 1, 0, -1, dtype=np.int32)
-    f, rows, pieces, height = enclosure.for_kernels(), new_rows(), tl.new_pieces(), len(stack)
+def _exits_from(enclosure: Enclosure, tiles: Tiles, first: int, stop: int, monitor: Monitor) -> Masks:
+    """The collar boxes that the members in this range of tiles reach. Raises if one maps back into S."""
+    reached, left = np.zeros((2, len(tiles.records)), np.int64)
+    left[first:stop] = tiles.records["members"][first:stop]
+    stack, starts = np.empty(len(left) + 1, np.uint32), np.flatnonzero(left)
+    stack[: len(starts)], height = starts[::-1], len(starts)
+    f, rows, pieces = enclosure.for_kernels(), new_rows(), bits.new_pieces()
     while height:
         monitor.check()
-        height, fault, slot = _follow(f, tiles, stack, height, rows, pieces)
+        height, fault, slot = _follow(f, tiles, reached, left, stack, height, rows, pieces)
         if fault == _RETURNS:
             place = enclosure.place(*tl.locate(tiles, slot))
             raise NothingProved(f"the set is not isolated: exit {place}, maps back into it; grow it first")
         if fault:
             raise enclosure.refusal(fault, *tl.locate(tiles, slot))
+    return reached
+
+
+def with_collar(neighbourhood: Neighbourhood) -> Tiles:
+    """Exactly the tiles of o(S), with `members` and `near`. Those that meet S come first."""
+    enclosure, places = neighbourhood.enclosure, neighbourhood.packed.places
+    if not (np.diff(places, prepend=-1, append=enclosure.grid.size**2 // bits.SLOTS) > 0).all():
+        raise ValueError("a key lies outside the grid")
+    tiles = tl.holding(enclosure.grid, neighbourhood.packed, spare=bits.AROUND - 1)
+    if slot := _add_collar(tiles, bits.new_pieces()):
+        raise enclosure.leaves_domain(*tl.locate(tiles, slot))
+    return tl.resized(tiles, int(tiles.used[0]))
+
+
+def index_pair(neighbourhood: Neighbourhood, monitor: Monitor) -> IndexPair:
+    """Find P0 and check that its image misses S, or raise NothingProved. Only the boxes are believed.
+
+    What S reaches is the union of what its two halves reach, so each core may take one.
+    """
+    enclosure, boxes, tiles = neighbourhood.enclosure, len(neighbourhood), with_collar(neighbourhood)
+    at_once, end = worth_two_cores(boxes, monitor), len(neighbourhood.packed.places) + 1
+    middle = end // 2 if at_once else end
+    first, second = both(
+        lambda: _exits_from(enclosure, tiles, 0, middle, monitor),
+        lambda: _exits_from(enclosure, tiles, middle, end, monitor) if middle < end else 0,
+        at_once,
+        monitor,
+    )
+    tiles.records["imaged"] = tiles.records["members"] | first | second
     pair = IndexPair(neighbourhood, tiles)
     monitor.emit(
         "index-pair",
         "checked",
         f"The exit set has {pair._exit_count:,} boxes, and its image misses S: this is an index pair.",
         depth=enclosure.grid.depth,
-        boxes=len(boxes),
-        images=len(boxes) + pair._exit_count,
+        boxes=boxes,
+        images=boxes + pair._exit_count,
         result=pair,
     )
     return pair

@@ -18,13 +18,14 @@ _UNSEEN, _ON_PATH, _ENDLESS, _DROPPED = range(4)
 class _Search(NamedTuple):
     first: Positions  # box b has the edges from first[b] to first[b + 1]
     targets: Positions
-    marks: NDArray[np.uint8]
+    marks: NDArray[np.uint8]  # for each box; _ENDLESS and _DROPPED are final
     numbers: Positions  # for each box, its predecessors left, and later its next edge to try
-    stack: Positions
+    stack: Positions  # no box is on it twice
 
 
 @kernel
 def _count_predecessors(s: _Search, start: int, stop: int) -> None:
+    """Add this range of edges to `numbers`."""
     for edge in range(start, stop):
         s.numbers[s.targets[edge]] += 1
 

@@ -5,19 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from core.boxes import bits
 from core.boxes import tiles as tl
-from core.boxes.grid import Integers, Keys, as_integers, box_of
-from core.boxes.tiles import COLUMN, IN_SET, ROW, Slots, Tiles
-from core.compiled import inline, kernel, wide
+from core.boxes.bits import Masks, Pieces, Slots
+from core.boxes.grid import Integers, Keys, as_integers, decode
+from core.boxes.tiles import Tiles
+from core.compiled import kernel, wide
 from core.conley.index_pair import IndexPair
 from core.conley.sets import Boxes, pairs_of, require, whole_number
 from core.errors import InputError
 
 Labels = NDArray[np.int32]
+# Boxes of one tile that lie in one region, and the tile's next patch. Patch 0 is empty, and ends each list.
+_PATCH = np.dtype([("mask", np.int64), ("region", np.int32), ("next", np.uint32)], align=True)
+_MOST_PATCHES = 16  # in a tile, as no two touch
+_KEYS_AT_ONCE = 1 << 18
+_ABOVE_ALL = 1 << 62
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +50,8 @@ class Regions:
 
     pair: IndexPair
     count: int
-    _found_as: Labels  # for each slot of S, the order in which its region was found
-    _number: Labels  # from that order to the region's number
+    _first: Slots  # for each of the pair's tiles, its first patch
+    _patches: NDArray[Any]
 
     @classmethod
     def from_pair(cls, pair: IndexPair) -> Regions:
@@ -71,7 +79,9 @@ class Regions:
             raise InputError("this takes Boxes or a list of their keys; give points to `at`")
         keys = as_integers(keys)
         labels = np.empty(len(keys), np.int32)
-        _look_up(self.pair.tiles, self._found_as, self._number, keys, labels)
+        for start in range(0, len(keys), _KEYS_AT_ONCE):
+            part = slice(start, start + _KEYS_AT_ONCE)
+            labels[part] = self._of_slots(tl.slots_of(self.pair.tiles, *decode(keys[part])))
         labels[(keys < 0) | (keys >= inner.grid.size**2)] = -1
         return labels
 
@@ -93,63 +103,78 @@ class Regions:
     def __repr__(self) -> str:
         return f"<Regions: {self.count:,}, of {len(self.pair.neighbourhood):,} boxes in all>"
 
+    def _of_slots(self, slots: Slots) -> Labels:
+        labels = np.empty(len(slots), np.int32)
+        _look_up(self._first, self._patches, slots, labels)
+        return labels
+
 
 @kernel
-def _look_up(tiles: Tiles, found_as: Labels, number: Labels, keys: Keys, labels: Labels) -> None:
-    for n in range(len(keys)):
-        i, j = box_of(keys[n])
-        slot = tl.slot_of(tiles, i, j)
-        labels[n] = number[found_as[slot]] if tiles.rows[slot >> 6, IN_SET] >> (slot & 63) & 1 else -1
-
-
-@inline
-def _connected(mask: int, within: int) -> int:
-    """The boxes of `within` that are joined to `mask` inside one tile."""
-    while True:
-        more = tl.touched(mask, 0, 0) & within
-        if more == mask:
-            return mask
-        mask = more
+def _look_up(first: Slots, patches: NDArray[Any], slots: Slots, labels: Labels) -> None:
+    """Write the region of each slot's box. One outside S ends at patch 0, whose region is −1."""
+    for n in range(len(slots)):
+        slot = wide(slots[n])
+        at = first[bits.tile_of(slot)]
+        while at and not patches[at].mask & bits.mask_of(slot):
+            at = patches[at].next
+        labels[n] = patches[at].region
 
 
 @kernel
 def _flood(
-    tiles: Tiles, left: Integers, front: Integers, stack: Slots, labels: Labels, least: Integers
-) -> int:
-    """Label the boxes in `left`, a tile at a time. The stack holds the tiles whose front is not empty."""
-    count = 0
+    tiles: Tiles,
+    left: Masks,
+    front: Masks,
+    stack: Slots,
+    pieces: Pieces,
+    first: Slots,
+    patches: NDArray[Any],
+    least: Integers,
+) -> tuple[int, int]:
+    """Cut the boxes in `left` into patches, a region at a time. Returns the numbers of both.
+
+    `front` has the boxes left that touch the region so far, and the stack holds the tiles that have any.
+    Regions are numbered as they are found, and `least` gets a number that orders their least boxes.
+    """
+    count = made = 0
     for start in range(len(left)):
         while left[start]:
-            front[start], stack[0], height = 1 << tl.lowest_bit(left[start]), start, 1
-            least[count] = 1 << 62
+            front[start], stack[0], height = left[start] & -left[start], start, 1
+            least[count] = _ABOVE_ALL
             while height:
                 height -= 1
-                tile = wide(stack[height])
-                mask, front[tile] = _connected(front[tile], left[tile]), 0
-                left[tile] &= ~mask
-                i, j = tl.box_at(tiles, tile << 6 | tl.lowest_bit(mask))
-                least[count] = min(least[count], i << 32 | j)
-                for across in range(-1, 2):
-                    for upward in range(-1, 2):
-                        other = tl.find(
-                            tiles, tiles.rows[tile, COLUMN] + across, tiles.rows[tile, ROW] + upward
-                        )
-                        near = tl.touched(mask, across, upward) & left[other]
-                        if near and not front[other]:
-                            stack[height] = other
-                            height += 1
-                        front[other] |= near
-                while mask:
-                    labels[tile << 6 | tl.lowest_bit(mask)] = count
-                    mask &= mask - 1
+                number = wide(stack[height])
+                tile, mask, front[number] = (
+                    tiles.records[number],
+                    bits.connected(front[number], left[number]),
+                    0,
+                )
+                left[number] ^= mask
+                made += 1
+                patch = patches[made]
+                patch.mask, patch.region, patch.next, first[number] = mask, count, first[number], made
+                i, j = bits.box_in(tile, bits.first_slot(number, mask))
+                least[count] = min(least[count], i * tiles.side * bits.SIDE + j)
+                for k in range(bits.around(tile, mask, pieces)):
+                    other = tl.find(tiles, pieces[k].column, pieces[k].row, False)
+                    near = pieces[k].mask & left[other]
+                    stack[height] = other
+                    height += (near != 0) & (front[other] == 0)
+                    front[other] |= near
             count += 1
-    return count
+    return made, count
 
 
 def regions(pair: IndexPair) -> Regions:
-    left = pair.tiles.rows[:, IN_SET].copy()
-    labels, least = np.empty(64 * len(left), np.int32), np.empty(len(pair.neighbourhood), np.int64)
-    count = _flood(pair.tiles, left, np.zeros_like(left), np.empty(len(left), np.int32), labels, least)
-    number = np.empty(count, np.int32)
-    number[np.argsort(least[:count])] = np.arange(count)
-    return Regions(pair, count, labels, number)
+    left = pair.tiles.records["members"].copy()
+    most = min(_MOST_PATCHES * len(left), len(pair.neighbourhood))
+    first, patches, least = (
+        np.zeros(len(left), np.uint32),
+        np.zeros(most + 1, _PATCH),
+        np.empty(most, np.int64),
+    )
+    front, stack = np.zeros_like(left), np.empty(len(left) + 1, np.uint32)
+    made, count = _flood(pair.tiles, left, front, stack, bits.new_pieces(), first, patches, least)
+    patches, number = patches[: made + 1].copy(), np.argsort(np.argsort(least[:count]))
+    patches["region"] = np.r_[-1, number[patches["region"][1:]]]
+    return Regions(pair, count, first, patches)

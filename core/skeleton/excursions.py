@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.boxes import bits
 from core.boxes import tiles as tl
 from core.boxes.grid import Keys, box_of, key_of
-from core.boxes.tiles import IN_SET, Tiles
+from core.boxes.tiles import Tiles
 from core.compiled import inline, kernel
 from core.conley.growth import Growth
 from core.events import Monitor
@@ -34,17 +35,17 @@ class Excursion:
 
 
 class _Sample(NamedTuple):
-    track: Track
+    track: Track  # of the orbit that is being followed
     keys: Keys  # of the track's points; negative, as ~key, for those in S
     found: NDArray[np.float64]  # rows (shadowing, start in `boxes`, crux in `boxes`, end in `boxes`)
-    boxes: Keys
-    chance: NDArray[np.uint64]
+    boxes: Keys  # of the excursions found, one after another
+    chance: NDArray[np.uint64]  # the state of `random_fraction`
 
 
 @inline
 def _follow(f: FloatMap, tiles: Tiles, s: _Sample, start: int) -> int:
     """Iterate a random point of a box for as long as it stays in the domain. Returns the number of steps."""
-    size = 8 * tiles.side
+    size = bits.SIDE * tiles.side
     i, j = box_of(start)
     x = f.low[0] + (i + sp.random_fraction(s.chance)) * f.width[0] / size
     y = f.low[1] + (j + sp.random_fraction(s.chance)) * f.width[1] / size
@@ -52,8 +53,8 @@ def _follow(f: FloatMap, tiles: Tiles, s: _Sample, start: int) -> int:
         u, v = (x - f.low[0]) / f.width[0] * size, (y - f.low[1]) / f.width[1] * size
         if not (0 <= u < size and 0 <= v < size):
             return n - 1
-        slot, key = tl.slot_of(tiles, int(u), int(v)), key_of(int(u), int(v))
-        s.keys[n] = ~key if tiles.rows[slot >> 6, IN_SET] >> (slot & 63) & 1 else key
+        slot, key = tl.slot_of(tiles, int(u), int(v), False), key_of(int(u), int(v))
+        s.keys[n] = ~key if tl.is_member(tiles, slot) else key
         s.track[n, X], s.track[n, Y] = x, y
         x, y = sp.linearise(f, s.track, n)
         x, y = wrapped(f, x, 0), wrapped(f, y, 1)
@@ -62,7 +63,10 @@ def _follow(f: FloatMap, tiles: Tiles, s: _Sample, start: int) -> int:
 
 @kernel
 def _sample(f: FloatMap, tiles: Tiles, starts: Keys, s: _Sample, margin: int, longest: int) -> int:
-    """List the excursions. The directions are unsure within `margin` steps of a track's ends."""
+    """Write `found` and `boxes` afresh for an orbit from each start. Returns the number of excursions.
+
+    The directions are unsure within `margin` steps of a track's ends, so those steps are left out.
+    """
     t, count, used = s.track, 0, 0
     for start in starts:
         steps = _follow(f, tiles, s, start)

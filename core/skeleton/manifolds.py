@@ -77,7 +77,7 @@ def _preimage(f: FloatMap, to_x: float, to_y: float, x: float, y: float) -> tupl
 
 @kernel
 def _advance(f: FloatMap, points: Points, times: int, backward: bool, shift: tuple[float, float]) -> None:
-    """Apply the lift less `shift`, or its inverse, so many times."""
+    """Move the points (x, y) by the lift less `shift`, or its inverse, so many times. A lost one is NaN."""
     for _ in range(times):
         x = y = np.nan
         for n in range(len(points)):

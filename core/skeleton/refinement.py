@@ -6,12 +6,12 @@ Inv of the subdivided set, which growth then isolates.
 
 from __future__ import annotations
 
-import numpy as np
-
+from core.boxes import bits
 from core.boxes import tiles as tl
-from core.boxes.enclosure import Cover, Enclosure, cover, new_rows
+from core.boxes.bits import Packed, Pieces
+from core.boxes.enclosure import Cover, Enclosure, image_pieces, new_rows
 from core.boxes.grid import Integers, Keys
-from core.boxes.tiles import HIT, IN_SET, Tiles
+from core.boxes.tiles import Tiles
 from core.boxes.tree import children
 from core.compiled import WORK_PER_CALL, kernel
 from core.events import Monitor
@@ -20,41 +20,45 @@ _SETTLED = 0.01  # trimming ends when a pass removes less than this share
 
 
 @kernel
-def _trim(f: Cover, tiles: Tiles, start: int, rows: Integers, pieces: Integers) -> int:
-    """From this tile on, for a while, mark each box's image and drop the box if that misses the set."""
-    masks, work = tiles.rows, 0
-    for tile in range(start, tiles.used[0]):
+def _trim(f: Cover, tiles: Tiles, start: int, rows: Integers, pieces: Pieces) -> int:
+    """From this tile on, for a while, mark each member's image as `hit` and drop it if that misses the set.
+
+    Returns the next tile. A box with no valid image is dropped.
+    """
+    work = 0
+    for number in range(start, tiles.used[0]):
         if work > WORK_PER_CALL // 2:
-            return tile
-        left = masks[tile, IN_SET]
+            return number
+        tile = tiles.records[number]
+        left = tile.members
         while left:
-            bit, left, meets = tl.lowest_bit(left), left & (left - 1), 0
-            i, j = tl.box_at(tiles, tile << 6 | bit)
-            first, count = cover(f, i, j, rows)
-            for k in range(tl.split(first, count, rows, pieces)):
-                target = tl.find(tiles, pieces[k, 0], pieces[k, 1])
-                masks[target, HIT] |= pieces[k, 2]
-                meets |= masks[target, IN_SET] & pieces[k, 2]
+            slot, meets = bits.first_slot(number, left), 0
+            left ^= bits.mask_of(slot)
+            i, j = bits.box_in(tile, slot)
+            for k in range(image_pieces(f, i, j, rows, pieces)):
+                target = tiles.records[tl.find(tiles, pieces[k].column, pieces[k].row, False)]
+                target.hit |= pieces[k].mask
+                meets |= target.members & pieces[k].mask
                 work += 1
             if not meets:
-                masks[tile, IN_SET] ^= 1 << bit
+                tile.members ^= bits.mask_of(slot)
     return tiles.used[0]
 
 
 def trimmed(enclosure: Enclosure, boxes: Keys, monitor: Monitor) -> Keys:
     """Nearly Inv of these sorted boxes, and never less."""
-    tiles, size = tl.holding(enclosure.grid, boxes), len(boxes)
-    f, rows, pieces = enclosure.for_kernels(), new_rows(), tl.new_pieces()
+    tiles, size = tl.holding(enclosure.grid, Packed.of(boxes)), len(boxes)
+    f, rows, pieces, records = enclosure.for_kernels(), new_rows(), bits.new_pieces(), tl.used(tiles)
     while True:
-        tile = 1
-        while tile < tiles.used[0]:
+        number = 1
+        while number < len(records):
             monitor.check()
-            tile = _trim(f, tiles, tile, rows, pieces)
-        tiles.rows[:, IN_SET] &= tiles.rows[:, HIT]
-        tiles.rows[:, HIT] = 0
-        before, size = size, int(np.bitwise_count(tiles.rows[:, IN_SET].view(np.uint64)).sum())
+            number = _trim(f, tiles, number, rows, pieces)
+        records["members"] &= records["hit"]
+        records["hit"] = 0
+        before, size = size, bits.count(records["members"])
         if size >= (1 - _SETTLED) * before:
-            return tl.keys_in(tiles, tiles.rows[:, IN_SET])
+            return tl.members(tiles).keys()
 
 
 def refined(finer: Enclosure, boxes: Keys, monitor: Monitor) -> Keys:

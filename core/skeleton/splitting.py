@@ -17,7 +17,12 @@ from core.compiled import inline, kernel
 from core.maps.dynamics import FloatMap, evaluate, jacobian
 
 Track = NDArray[np.float64]  # a row for each point of an orbit, with these columns:
-X, Y, A, B, C, D, UX, UY, SX, SY, GROWS, SHRINKS, ALONG_U, ALONG_S, ERROR_U, ERROR_S = range(16)
+X, Y = 0, 1  # the point
+A, B, C, D = range(2, 6)  # Df there, row by row
+UX, UY, SX, SY = range(6, 10)  # the unstable and stable directions u and s, as unit vectors
+GROWS, SHRINKS = 10, 11  # Df takes u and s to these multiples of the next point's
+ALONG_U, ALONG_S = 12, 13  # δ, in that basis
+ERROR_U, ERROR_S = 14, 15  # the error r on arriving at the point, in that basis
 
 
 def new_track(length: int) -> Track:

@@ -7,14 +7,14 @@ every word that it accepts. It may be infinite, but any part of it gives a valid
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from core.boxes.grid import Integers
-from core.compiled import WORK_PER_CALL, inline, kernel, wide
+from core.compiled import WORK_PER_CALL, inline, kernel
 from core.events import Monitor
 from core.limits import MAX_STATES
 from core.symbolic.blocks import Blocks
@@ -22,7 +22,17 @@ from core.symbolic.modular import extend, multiply_add
 
 MAX_WORK = 1 << 29  # multiplications; past this no more states are made
 _POOL = 1 << 24  # integers for the states' bases
-_STATES, _EXPANDED, _EDGES, _CAP, _WORK = range(5)
+_COUNTERS = np.dtype(
+    [
+        ("states", np.int64),  # made so far
+        ("started", np.int64),  # the regions whose whole space has been made a state
+        ("expanded", np.int64),  # the states whose edges have been written
+        ("edges", np.int64),  # written in the latest call
+        ("cap", np.int64),  # on states; it falls to their number when the pool or the work runs out
+        ("work", np.int64),  # multiplications so far
+    ],
+    align=True,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +46,21 @@ class Automaton:
 
 
 class _Search(NamedTuple):
+    """Between calls `space` is zero, and no two states are equal."""
+
     pool: Integers  # each state's region, then its basis vectors
-    starts: Integers  # of each state in the pool
-    table: NDArray[np.int32]  # a hash table of 1 + state
-    counters: Integers
-    space: Integers
-    vector: Integers
+    starts: Integers  # of each state in the pool, and of the next
+    table: NDArray[np.int32]  # 1 + state, or 0, by linear probing; at least half of it is 0
+    counters: NDArray[Any]  # one record of _COUNTERS
+    space: Integers  # the subspace that is being built, as `modular` keeps it
+    vector: Integers  # scratch
 
 
-@kernel
+@inline
 def _state_of(s: _Search, region: int, d: int) -> int:
     """The state for the subspace in s.space, which is cleared. It is made if need be, or is −1 at the cap."""
-    count = s.counters[_STATES]
+    c = s.counters[0]
+    count = c.states
     start = s.starts[count]
     s.pool[start], end, digest = region, start + 1, region
     for row in range(d):
@@ -62,24 +75,12 @@ def _state_of(s: _Search, region: int, d: int) -> int:
         if same == end - start == s.starts[state + 1] - s.starts[state]:
             return state
         place = (place + 1) & (len(s.table) - 1)
-    if end > _POOL or s.counters[_WORK] > MAX_WORK:
-        s.counters[_CAP] = count
-    if count >= s.counters[_CAP]:
+    if end > _POOL or c.work > MAX_WORK:
+        c.cap = count
+    if count >= c.cap:
         return -1
-    s.table[place], s.starts[count + 1], s.counters[_STATES] = count + 1, end, count + 1
+    s.table[place], s.starts[count + 1], c.states = count + 1, end, count + 1
     return count
-
-
-@kernel
-def _start(b: Blocks, s: _Search) -> bool:
-    """Make the state (region, its whole space) for each region that has one. False if the cap is met."""
-    for region in range(len(b.dimensions)):
-        d = b.dimensions[region]
-        for k in range(d):
-            s.space[k * d + k] = 1
-        if d and _state_of(s, region, d) < 0:
-            return False
-    return True
 
 
 @inline
@@ -94,26 +95,36 @@ def _image(b: Blocks, block: int, s: _Search, state: int) -> int:
                 s.vector[k] = multiply_add(
                     s.pool[at + g], b.entries[b.starts[block] + g * d + k], s.vector[k]
                 )
-        rank += extend(s.space, wide(0), d, s.vector)
-        s.counters[_WORK] += d * (c + rank)
+        rank += extend(s.space, 0, d, s.vector)
+        s.counters[0].work += d * (c + rank)
     return rank
 
 
 @kernel
 def _expand(b: Blocks, first_block: Integers, s: _Search, edges: Integers) -> bool:
-    """Expand states in order of creation for a while, writing rows (from, to). False if the cap is met."""
-    c, complete, stop = s.counters, True, s.counters[_WORK] + 4 * WORK_PER_CALL
-    c[_EDGES] = 0
-    while c[_EXPANDED] < c[_STATES] and c[_WORK] < stop and c[_EDGES] + len(b.dimensions) <= len(edges):
-        state = c[_EXPANDED]
-        region = s.pool[s.starts[state]]
+    """Make the states (region, its whole space), then expand all in order of creation, for a while.
+
+    Region r is the source of the blocks from first_block[r] to first_block[r + 1]. It writes rows (from, to)
+    of `edges` afresh, and returns False if the cap was met.
+    """
+    c, complete = s.counters[0], True
+    c.edges, stop = 0, c.work + 4 * WORK_PER_CALL
+    while c.started < len(b.dimensions) and complete:
+        d = b.dimensions[c.started]
+        for k in range(d):
+            s.space[k * d + k] = 1
+        complete = d == 0 or _state_of(s, c.started, d) >= 0
+        c.started += 1
+    c.started = len(b.dimensions)
+    while c.expanded < c.states and c.work < stop and c.edges + len(b.dimensions) <= len(edges):
+        region = s.pool[s.starts[c.expanded]]
         for block in range(first_block[region], first_block[region + 1]):
-            if _image(b, block, s, state):
+            if _image(b, block, s, c.expanded):
                 target = _state_of(s, b.targets[block], b.dimensions[b.targets[block]])
                 complete &= target >= 0
-                edges[c[_EDGES], 0], edges[c[_EDGES], 1] = state, target
-                c[_EDGES] += target >= 0
-        c[_EXPANDED] += 1
+                edges[c.edges, 0], edges[c.edges, 1] = c.expanded, target
+                c.edges += target >= 0
+        c.expanded += 1
     return complete
 
 
@@ -124,19 +135,20 @@ def automaton(blocks: Blocks, monitor: Monitor, max_states: int = MAX_STATES) ->
         np.empty(_POOL + widest**2 + 1, np.int64),
         np.zeros(max_states + 1, np.int64),
         np.zeros(1 << (2 * max_states).bit_length(), np.int32),
-        np.array([0, 0, 0, max_states, 0]),
+        np.zeros(1, _COUNTERS),
         np.zeros(widest**2, np.int64),
         np.empty(widest, np.int64),
     )
     first_block = np.searchsorted(blocks.sources, np.arange(regions + 1))
     edges = np.empty((regions + (1 << 16), 2), np.int64)
-    complete, parts = _start(blocks, s), [edges[:0]]
-    while s.counters[_EXPANDED] < s.counters[_STATES]:
+    c, complete, parts = s.counters[0], True, [edges[:0]]
+    c["cap"] = max_states
+    while c["started"] < regions or c["expanded"] < c["states"]:
         monitor.check()
         complete &= _expand(blocks, first_block, s, edges)
-        parts.append(edges[: s.counters[_EDGES]].copy())
-    count, (sources, targets) = int(s.counters[_STATES]), np.concatenate(parts).T
+        parts.append(edges[: c["edges"]].copy())
+    count, (sources, targets) = int(c["states"]), np.concatenate(parts).T
     transitions = sparse.csr_array(
         (np.ones(len(sources), np.int64), (sources, targets)), shape=(count, count)
     )
-    return Automaton(transitions, s.pool[s.starts[:count]], int(s.counters[_CAP]), complete)
+    return Automaton(transitions, s.pool[s.starts[:count]], int(c["cap"]), complete)

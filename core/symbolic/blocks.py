@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,8 @@ from core.symbolic.modular import PRIME, extend, multiply_add
 MAX_ENTRIES = 1 << 25  # of all blocks together
 MAX_SQUARES = 1 << 28  # of the regions' dimensions, summed; memory that is reserved but hardly touched
 _WORK = 8 * WORK_PER_CALL
+# Where a kernel goes on from: a block, a row of it, and the place in the new block.
+_CURSOR = np.dtype([("block", np.int64), ("row", np.int64), ("place", np.int64)], align=True)
 
 
 class Blocks(NamedTuple):
@@ -69,55 +71,58 @@ class _Spans(NamedTuple):
     """A subspace of each region's space, and where a kernel that works on them has got to."""
 
     at: Integers  # where each one starts in `spaces`
-    spaces: Integers
-    ranks: Integers
-    cursor: Integers  # a block, a row of it, and the place in the new block
-    vector: Integers
+    spaces: Integers  # as `modular` keeps them
+    ranks: Integers  # their dimensions
+    cursor: NDArray[Any]  # one record of _CURSOR
+    vector: Integers  # scratch
 
 
 @kernel
 def _span_images(b: Blocks, dual: bool, s: _Spans) -> bool:
     """For each region, the sum of the images of the blocks into it. True when it is done."""
-    work = 0
-    for n in range(s.cursor[0], len(b.sources)):
+    cursor, work = s.cursor[0], 0
+    for n in range(cursor.block, len(b.sources)):
         source, target, down, across = _oriented(b, n, dual)
         d = b.dimensions[target]
-        for row in range(s.cursor[1], b.dimensions[source]):
+        for row in range(cursor.row, b.dimensions[source]):
             if work > _WORK:
-                s.cursor[0], s.cursor[1] = n, row
+                cursor.block, cursor.row = n, row
                 return False
             if s.ranks[target] < d:
                 for k in range(d):
                     s.vector[k] = b.entries[b.starts[n] + row * down + k * across]
                 s.ranks[target] += extend(s.spaces, s.at[target], d, s.vector)
                 work += d * (1 + s.ranks[target])
-        s.cursor[1] = 0
+        cursor.row = 0
     return True
 
 
 @kernel
 def _restrict(b: Blocks, dual: bool, s: _Spans, new: Blocks) -> bool:
-    """The blocks between those subspaces. In reduced echelon form, coordinates are the entries at pivots."""
-    work = 0
-    for n in range(s.cursor[0], len(b.sources)):
+    """Add the blocks between those subspaces to `new`, which starts as zero. True when it is done.
+
+    In reduced echelon form, a vector's coordinates are its entries at the pivots.
+    """
+    cursor, work = s.cursor[0], 0
+    for n in range(cursor.block, len(b.sources)):
         source, target, down, across = _oriented(b, n, dual)
         _, _, new_down, new_across = _oriented(new, n, dual)
         c, d = b.dimensions[source], b.dimensions[target]
-        for pivot in range(s.cursor[1], c):
+        for pivot in range(cursor.row, c):
             if work > _WORK:
-                s.cursor[0], s.cursor[1] = n, pivot
+                cursor.block, cursor.row = n, pivot
                 return False
             basis = s.at[source] + pivot * c
             for g in range(pivot, c if s.spaces[basis + pivot] else 0):
-                factor, to = s.spaces[basis + g], new.starts[n] + s.cursor[2]
+                factor, to = s.spaces[basis + g], new.starts[n] + cursor.place
                 for k in range(d if factor else 0):
                     work += 1
                     if s.spaces[s.at[target] + k * d + k]:
                         entry = b.entries[b.starts[n] + g * down + k * across]
                         new.entries[to] = multiply_add(factor, entry, new.entries[to])
                         to += new_across
-            s.cursor[2] += new_down * s.spaces[basis + pivot]
-        s.cursor[1] = s.cursor[2] = 0
+            cursor.place += new_down * s.spaces[basis + pivot]
+        cursor.row = cursor.place = 0
     return True
 
 
@@ -125,7 +130,7 @@ def _shrink(b: Blocks, dual: bool, monitor: Monitor) -> Blocks:
     """Restrict to the image, or with `dual` divide by the common kernel. Returns b itself if that is all."""
     at, ranks = _offsets(b.dimensions**2), np.zeros_like(b.dimensions)
     vector = np.empty(b.dimensions.max(initial=0), np.int64)
-    spans = _Spans(at, np.zeros(at[-1], np.int64), ranks, np.zeros(3, np.int64), vector)
+    spans = _Spans(at, np.zeros(at[-1], np.int64), ranks, np.zeros(1, _CURSOR), vector)
     while not _span_images(b, dual, spans):
         monitor.check()
     if (ranks == b.dimensions).all():

@@ -29,7 +29,7 @@ def regions_with_other_homology(index_map: IndexMap) -> frozenset[int]:
     regions, pair = index_map.regions, index_map.regions.pair
     forests = homology(pair, Monitor()).forests
     roots = (forests.box_parent == ROOT) | ((forests.vertex_parent == ROOT) & (forests.cells & VERTEX > 0))
-    i, j = np.array([tl.locate(pair.tiles, slot) for slot in np.flatnonzero(roots).tolist()]).T
+    i, j = tl.boxes_at(pair.tiles, np.flatnonzero(roots))
     # A slot is a box and its lower left vertex. The boxes of S round that vertex are all in its region.
     around = pair.enclosure.grid.wrap(np.r_[i, i - 1, i, i - 1], np.r_[j, j, j - 1, j - 1])[0]
     return frozenset(regions.of(around).tolist()) - {-1}

@@ -8,13 +8,14 @@ entry is in column c stored as row c. So equal subspaces are equal arrays.
 import numpy as np
 
 from core.boxes.grid import Integers
-from core.compiled import inline, kernel, wide
+from core.compiled import inline, wide
 
 PRIME = 2**31 - 1
 
 
 @inline
 def multiply_add(a: int, b: int, c: int) -> int:
+    """ab + c mod PRIME, for numbers from 0 to PRIME."""
     return wide(np.uint64(a * b + c) % np.uint64(PRIME))
 
 
@@ -31,7 +32,7 @@ def _inverse(a: int) -> int:
     return result
 
 
-@kernel
+@inline
 def extend(space: Integers, at: int, d: int, vector: Integers) -> bool:
     """Add a vector, which is spoilt, to the subspace stored from space[at]. True if the subspace grew."""
     lead = -1

@@ -25,7 +25,10 @@ _MAX_WORK = 1 << 29  # edges followed, for one component
 def _iterate(
     first: Integers, targets: Integers, v: NDArray[np.float64], w: NDArray[np.float64], steps: int
 ) -> tuple[float, float]:
-    """Multiply by A + I/2, which converges even where A is periodic. Returns the range of (Av)/v."""
+    """Multiply v by A + I/2, which converges even where A is periodic. Returns the range of (Av)/v.
+
+    State s has the edges to targets[first[s]:first[s + 1]]. v stays in (0, 1], and w is scratch.
+    """
     low = high = 0.0
     for _ in range(steps):
         low, high, top = np.inf, 0.0, 0.0

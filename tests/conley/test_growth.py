@@ -8,7 +8,9 @@ import pytest
 from core import Map
 from core.boxes.enclosure import Enclosure
 from core.boxes.grid import Grid, encode
+from core.conley import threads
 from core.conley.growth import Growth, as_given, grow
+from core.conley.index_map import index_map
 from core.conley.index_pair import index_pair
 from core.errors import NothingProved, OutOfBoxes
 from core.events import Monitor
@@ -93,3 +95,34 @@ def test_a_set_at_the_edge_of_the_domain_is_refused():
         index_pair(as_given(enclosure, edge), Monitor())
     with pytest.raises(NothingProved, match="edge of the domain"):
         grow(enclosure, edge, 1000, Monitor())
+
+
+def test_two_cores_give_what_one_does(monkeypatch):
+    grown, results = grow(*case("2", 9, "box"), 10**6, Monitor()), []
+    monkeypatch.setattr(threads, "_FEWEST_BOXES", 0)
+    for cores in (1, 2):
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
+        induced = index_map(index_pair(grown, Monitor()), Monitor())
+        results.append(
+            (induced.pair.exit_set, induced.matrix.toarray().tolist(), induced.regions.labels.tolist())
+        )
+    assert results[0] == results[1]
+
+
+def test_each_core_finds_a_leak_in_its_half(monkeypatch):
+    enclosure, seed = case("2", 9, "box")
+    grown = grow(enclosure, seed, 10**6, Monitor())
+    monkeypatch.setattr(threads, "_FEWEST_BOXES", 0)
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    for box in np.setdiff1d(grown.keys, seed)[::37]:  # each is there because the set leaks without it
+        with pytest.raises(NothingProved, match="not isolated"):
+            index_pair(as_given(enclosure, grown.keys[grown.keys != box]), Monitor())
+
+
+def test_a_result_does_not_change_as_its_growth_goes_on():
+    enclosure, seed = case("2", 9, "box")
+    growth = Growth(enclosure)
+    growth.add(seed[:1], 10**6, Monitor())
+    early, boxes = growth.result(), growth.boxes().tolist()
+    growth.add(seed, 10**6, Monitor())
+    assert len(early) < len(growth) and early.keys.tolist() == sorted(early.joined.tolist()) == boxes

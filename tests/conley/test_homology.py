@@ -17,7 +17,7 @@ from core.checker.boxes import homology as checker
 from core.checker.boxes.runs import Runs
 from core.conley.growth import as_given
 from core.conley.homology import homology
-from core.conley.index_pair import IndexPair
+from core.conley.index_pair import IndexPair, with_collar
 from core.conley.regions import regions
 from core.events import Monitor
 from tests.support import as_keys, ring
@@ -52,13 +52,12 @@ def random_pair(seed):
 
 def pair_of(boxes, exits):
     """Any S and P0 as an IndexPair, though no map has made them."""
-    grid, near = Grid(Map.standard(0), DEPTH), as_keys(boxes | ring(boxes, SIZE))
-    tiles = tl.holding(grid, near)
-    tiles.rows[:, tl.IN_SET] = 0
-    for field, keys in ((tl.NEAR, near), (tl.IN_SET, as_keys(boxes)), (tl.IMAGED, as_keys(boxes | exits))):
-        tl._insert(tiles, keys, field)
-    tiles = tl.resized(tiles, int(tiles.used[0]))
-    return IndexPair(as_given(Enclosure(grid, "box"), as_keys(boxes)), tiles)
+    inner = as_given(Enclosure(Grid(Map.standard(0), DEPTH), "box"), as_keys(boxes))
+    tiles = with_collar(inner)
+    for i, j in boxes | exits:
+        tile, bit = divmod(int(tl.slots_of(tiles, i, j)[0]), 64)
+        tiles.records["imaged"][tile] |= np.int64(1) << bit
+    return IndexPair(inner, tiles)
 
 
 def faces(cell):
