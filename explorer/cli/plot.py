@@ -32,8 +32,8 @@ def plot(
     SVG, PDF and PNG are for a paper. HTML is one file that zooms offline. GIF shows the tree deepening, or
     the windows appearing along their orbits. TeX is the theorem.
 
-    The panels of boxes are set, close-up, tree and levels. Those of windows are windows, edge and graph,
-    and for a flow attractor. Without --verify, the caption calls the bound a claim.
+    The panels of boxes are set, close-up, tree and levels. Those of windows are windows, edge, graph and
+    paths, and for a flow attractor. Without --verify, the caption calls the bound a claim.
     """
     try:
         with Bar("Drawing") as bar:

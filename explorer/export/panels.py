@@ -25,6 +25,7 @@ from explorer.figures.cobweb import GRAPH_LEGEND, Cobweb
 from explorer.figures.figure import Figure
 from explorer.figures.look import Entry
 from explorer.figures.marks import Markers
+from explorer.figures.paths import paths_figure
 from explorer.figures.portrait import Portrait
 from explorer.figures.quadtree import Quadtree
 from explorer.figures.runs import Runs
@@ -36,7 +37,6 @@ from explorer.figures.viewport import (
     Axes,
     Bounds,
     Viewport,
-    domain_bounds,
     home_axes,
     home_bounds,
 )
@@ -185,10 +185,10 @@ class WindowPanels(Panels):
         if flow and not (self.map.section or self.map.period):
             raise InputError("this certificate's flow has neither a section nor a period; prove it again")
         self.windows = Windows.of(certificate, everywhere=framing.exact)
-        self.view = framing.viewport(self.map, self._round_the_windows(framing.axes(self.map)))
+        self.view = framing.viewport(self.map, self.windows.home(framing.axes(self.map)))
         self.figures = {"attractor": self.attractor} if flow else {}
-        self.figures |= {"windows": self.whole, "edge": self.edge, "graph": self.graph}
-        self.usual = tuple(self.figures) if flow else ("windows", "edge")
+        self.figures |= {"windows": self.whole, "edge": self.edge, "graph": self.graph, "paths": self.paths}
+        self.usual = tuple(self.figures)[:4] if flow else ("windows", "edge")
 
     def draw(self, names: Sequence[str] | None) -> list[Figure]:
         """A certificate that the checker would reject is still drawn, without an edge that fails."""
@@ -198,22 +198,6 @@ class WindowPanels(Panels):
             if names is not None:
                 raise InputError(f"{fault}, so that edge cannot be drawn; run `horseshoe verify`") from None
             return super().draw([name for name in self.usual if name != "edge"])
-
-    def _round_the_windows(self, axes: Axes) -> Bounds:
-        """A return map may fill a sliver of its domain, so its view is cut down to the windows'."""
-        if not self.map.section:
-            return home_bounds(self.map, axes)
-        centres, sides = (
-            self.windows.centres[:, list(axes)],
-            np.reshape(domain_bounds(self.map, axes), (2, 2)),
-        )
-        reach = np.abs(self.windows.axes[..., list(axes)]).sum(axis=1)
-        low, high = (centres - reach).min(axis=0), (centres + reach).max(axis=0)
-        margin = 0.15 * (high - low) + 1e-6 * np.ptp(sides, axis=1)
-        cut = np.clip(np.column_stack([low - margin, high + margin]), sides[:, :1], sides[:, 1:])
-        whole = np.take(self.map.periodic, axes) | (cut[:, 0] >= cut[:, 1])
-        left, right, bottom, top = np.where(whole[:, None], sides, cut).ravel().tolist()
-        return left, right, bottom, top
 
     @cached_property
     def _cycle(self) -> np.ndarray | None:
@@ -243,6 +227,9 @@ class WindowPanels(Panels):
 
     def graph(self) -> Figure:
         return window_graph.graph_figure(window_graph.sketch(self.certificate))
+
+    def paths(self) -> Figure:
+        return paths_figure(self.certificate, hub(self.certificate))
 
     def attractor(self) -> Figure:
         from explorer.figures.attractor import STAGE, Attractor, best_view

@@ -137,8 +137,8 @@ def plot(
         A file to write: .svg, .pdf or .png for a paper, .html to zoom in offline, .gif for slides, or .tex
         for the theorem.
     panels
-        Which to show. Boxes have "set", "close-up", "tree" and "levels". Windows have "windows", "edge" and
-        "graph", and for a flow "attractor".
+        Which to show. Boxes have "set", "close-up", "tree" and "levels". Windows have "windows", "edge",
+        "graph" and "paths", and for a flow "attractor".
     variables
         The two that windows are projected on, such as ("x", "z").
     zoom

@@ -26,7 +26,7 @@ Cycle = tuple[int, ...]
 
 MAX_CYCLES = 14  # drawn; more make a tangle
 _MAX_JUNCTIONS = 12
-_BEADS = 40  # on one arrow; a longer chain shows some of its windows
+_BEADS = 24  # on one arrow; a longer chain shows some of its windows
 _ALONG = np.linspace(0, 1, 61)
 _RADIUS = 0.075  # of a junction
 
@@ -70,6 +70,14 @@ class Sketch:
     chains: list[list[int]]
     arcs: list[Plane]
     whole: bool  # whether every edge is on show
+
+    @property
+    def title(self) -> str:
+        return (
+            "The graph of windows"
+            if self.whole
+            else f"{len(self.cycles)} short loops from window {self.centre}"
+        )
 
     def nearest(self, x: float, y: float) -> int:
         """The window that a click means. A junction's disc wins over the beads beside it."""
@@ -181,7 +189,4 @@ def graph_figure(drawn: Sketch, cycle: Sequence[int] = (), chosen: int | None = 
     legend: list[Entry] = [("Window", "window", "circle"), ("Covers", "muted", "line")]
     legend += [("Chosen cycle", "image", "line")] * bool(lit)
     reach = 1.12 * max(0.5, np.abs(_pairs(np.concatenate([centres, *drawn.arcs]))).max())
-    part = f"{len(drawn.cycles)} short cycles through window {drawn.centre}"
-    return Figure(
-        parts, legend, (-reach, reach, -reach, reach), None, "The graph of windows" if drawn.whole else part
-    )
+    return Figure(parts, legend, (-reach, reach, -reach, reach), None, drawn.title)

@@ -16,13 +16,14 @@ from core.maps.geometry import Floats, extent
 from explorer.figures.aggregate import scatter, thickened
 from explorer.figures.boxes import as_image
 from explorer.figures.look import Drawn, Entry, Look
-from explorer.figures.viewport import Axes, Bounds, Viewport
+from explorer.figures.viewport import Axes, Bounds, Viewport, domain_bounds, home_bounds
 
 Indices = NDArray[np.intp]
 
 CORNERS = np.array([(1.0, 1.0), (-1, 1), (-1, -1), (1, -1)])
 _ROUND_SIDES = 24  # of the shadow of a window that has a round face
 _SEEN_FROM = 5  # pixels: a shorter window gets a marker
+_NOTICED_FROM = 30  # the same for a chosen window, which must stand out
 _MAX_VERTICES = 30_000  # in one picture; the smaller windows beyond that get markers too
 _MAX_MARKERS = 4000  # more become an image, so that a vector file stays small
 _REACH = 14  # pixels, of a click
@@ -114,15 +115,18 @@ class Windows:
         lengths = 2 * (reach[which] * viewport.pixels / viewport.size).max(axis=1) / scale
         sides = 4 if self.axes.shape[1] == 1 or self.axes.shape[1] == 2 > self.unstable else _ROUND_SIDES
         largest = np.argsort(-lengths, kind="stable")[: _MAX_VERTICES * (1 + 9 * self.everywhere) // sides]
+        chosen = self.role != "window"
         outlined = largest if self.everywhere else largest[lengths[largest] >= _SEEN_FROM]
-        chosen, small = (
-            self.role != "window",
-            np.delete(placed, largest[lengths[largest] >= _SEEN_FROM], axis=0),
+        small = np.delete(
+            placed, largest[lengths[largest] >= (_NOTICED_FROM if chosen else _SEEN_FROM)], axis=0
         )
         outlines = placed[outlined, None] + self.offsets(viewport.axes, which[outlined])
         look = Look(self.role, width=round((2 if chosen else 0.9) * scale, 1), fill=0.35, order=6 + chosen)
         shapes = [Drawn(hv.Polygons([broken(outlines)] if len(outlines) else []), look)]
-        return [*shapes, self._markers(viewport, small, 10 if chosen else 4.5)]
+        return [
+            *shapes,
+            self._markers(viewport, small, 4.5 if not chosen else 11 if len(self.numbers) == 1 else 7),
+        ]
 
     def _markers(self, viewport: Viewport, points: Floats, size: float) -> Drawn:
         size, order = round(size * viewport.magnification, 1), 7 + (self.role != "window")
@@ -144,6 +148,22 @@ class Windows:
         spreads += (_REACH**2 + 1e-12 * spreads.max(axis=(1, 2), keepdims=True)) * np.eye(2)
         hit = np.flatnonzero((gaps * np.linalg.solve(spreads, gaps[..., None])[..., 0]).sum(axis=1) <= 1)
         return int(self.numbers[hit[np.hypot(*gaps[hit].T).argmin()]]) if len(hit) else None
+
+    def home(self, axes: Axes) -> Bounds:
+        """The whole view. A return map may fill a sliver of its domain, so it is cut down to the windows."""
+        if not self.map.section:
+            return home_bounds(self.map, axes)
+        centres, sides = (
+            self.centres[:, list(axes)],
+            np.reshape(domain_bounds(self.map, axes), (2, 2)),
+        )
+        reach = np.abs(self.axes[..., list(axes)]).sum(axis=1)
+        low, high = (centres - reach).min(axis=0), (centres + reach).max(axis=0)
+        margin = 0.15 * (high - low) + 1e-6 * np.ptp(sides, axis=1)
+        cut = np.clip(np.column_stack([low - margin, high + margin]), sides[:, :1], sides[:, 1:])
+        whole = np.take(self.map.periodic, axes) | (cut[:, 0] >= cut[:, 1])
+        left, right, bottom, top = np.where(whole[:, None], sides, cut).ravel().tolist()
+        return left, right, bottom, top
 
     def close_up(self, number: int, axes: Axes) -> Bounds:
         """A view of one window and its surroundings."""

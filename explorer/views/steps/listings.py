@@ -114,6 +114,18 @@ LISTINGS = {
             ("bound the words' growth rate from below", "bound"),
         ),
     ),
+    "windows": Listing(
+        "The proof by windows",
+        "Boxes that lie along orbits, each stretched across the next.",
+        (
+            ("take a window: the hub", "windows/hub"),
+            ("*while* following an orbit back to the hub", "windows/loop"),
+            ("  check that each window covers the next", "windows/cover"),
+            ("do so for more loops", "windows/loops windows/edges"),
+            ("check that different paths part somewhere", "windows/diamonds"),
+            ("bound the paths' growth rate from below", "windows/count windows/bound"),
+        ),
+    ),
     "top-down": Listing(
         "Top-down: discard and subdivide",
         "Algorithm 1's setting. It needs no guess, but on a torus whose areas are kept it discards nothing.",

@@ -17,7 +17,7 @@ from core.request import ENCLOSURES, Request
 from explorer import parts
 from explorer.figures.anatomy import MAX_GENERATORS
 from explorer.plot.transport import SPEEDS
-from explorer.state import Visitor, explain
+from explorer.state import Visitor, explain, is_complete, is_planar
 from explorer.views.steps.runs import Run, record
 
 ALGORITHMS = {
@@ -29,6 +29,7 @@ ALGORITHMS = {
     "Proof": "proof",
     "Top-down": "top-down",
     "Compare": "compare",
+    "Windows": "windows",
 }
 # Each is a map and settings.
 EXAMPLES: dict[str, tuple[Map, dict[str, Any]]] = {
@@ -37,6 +38,8 @@ EXAMPLES: dict[str, tuple[Map, dict[str, Any]]] = {
     "A proof with eight regions": (Map.standard("8"), {"algorithm": "proof", "depth": 7, "enclosure": "box"}),
     "Connections at ε = 2": (Map.standard("2"), {"algorithm": "2", "depth": 9}),
     "Top-down on a horseshoe": (Map.henon("6", "0.3"), {"algorithm": "top-down", "depth": 10}),
+    "Windows on the Hénon attractor": (Map.henon(), {"algorithm": "windows"}),
+    "Windows at ε = 0.1, beyond boxes": (Map.standard("0.1"), {"algorithm": "windows"}),
 }
 _RECIPE = ("algorithm", "depth", "enclosure", "period")
 
@@ -61,14 +64,23 @@ class Player(param.Parameterized):
         self._ticket: Ticket | None = None
         self._wanted: Any = None  # the key of the run on show or under way
         visitor.link.keep(self, *_RECIPE, "speed", "generator", "frame", prefix="steps")
+        if "steps.algorithm" not in visitor.link.fields():
+            self._suit_the_system()
         self.param.watch(self._changed, list(_RECIPE))
-        visitor.param.watch(self._changed, "map")
+        visitor.param.watch(self._changed, "setting")
+        visitor.param.watch(self._suit_the_system, ["map", "proof"])
         visitor.param.watch(lambda _: visitor.later(0, self._record), "view")
         visitor.later(0, self._record)
 
     def open_example(self, title: str) -> None:
         self.visitor.map, settings = EXAMPLES[title]
         self.param.update({"enclosure": None} | settings)
+
+    def _suit_the_system(self, *_: Any) -> None:
+        """Windows, where boxes cannot serve the map or the visitor's proof is by windows."""
+        proof = self.visitor.proof
+        if not is_planar(self.visitor.map) or (proof is not None and proof.windows):
+            self.algorithm = "windows"
 
     def _changed(self, *_: Any) -> None:
         self._forget()
@@ -82,12 +94,16 @@ class Player(param.Parameterized):
     def _record(self) -> None:
         """Only while the view is on show: a visitor who leaves gives up their place in the queue."""
         visitor, algorithm = self.visitor, self.algorithm
-        if visitor.view != "steps":
+        if visitor.view != "steps" or algorithm == "windows":
             return self._forget() if self.run is None else None
+        if not is_planar(visitor.map):
+            return self._fail("Boxes serve maps of two variables. For this system, choose Windows.")
+        if not is_complete(visitor.setting):
+            return self._fail("This map has no domain yet. One is being sought; failing that, give it one.")
         period = self.period if algorithm == "5" else None
         try:
             request = visitor.host.within_budget(
-                Request(visitor.map, depth=self.depth, enclosure=self.enclosure, max_period=period)
+                Request(visitor.setting, depth=self.depth, enclosure=self.enclosure, max_period=period)
             )
         except InputError as error:
             return self._fail(explain(error))

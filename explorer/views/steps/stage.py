@@ -23,22 +23,26 @@ _BOXES = ("set", "added", "removed", "collar", "paths", "exit")
 class Stage(PhasePlot):
     def __init__(self, visitor: Visitor, tree: TreeControl, leads: bool = True) -> None:
         """Only the stage that `leads` tells the tree's control what to count. A rival's just obeys it."""
-        super().__init__(visitor, visitor.map, file_name="steps")
+        super().__init__(visitor, visitor.setting, file_name="steps")
         self._tree, self._leads = tree, leads
         if leads:
             self.on_tap(partial(tree.pick, self))
         self._framed: list[str] = []  # the names of the last frame's layers
-        self.start(visitor.map, keep_view=False)
+        self.start(visitor.setting, keep_view=False)
 
     def start(self, map: Map, keep_view: bool = True) -> None:
         """Clear the picture. The view stays while only the parameters change."""
-        keep_view &= map.domain == self.map.domain and bool((middle(map) == middle(self.map)).all())
+        keep_view &= (
+            map.axes == self.map.axes
+            and map.domain == self.map.domain
+            and np.array_equal(middle(map), middle(self.map))
+        )
         self.clear()
         self._show_tree(None)
         self._tree.drop_pick(self)
         self.set_map(map, keep_view)
         if not keep_view:
-            self.centre_on(middle(map))
+            self.centre_on(middle(map)[list(self.axes)])
 
     def draw(self, run: Run, side: int, number: int, generator: int) -> Frame:
         frame, layers = frame_layers(run, side, number, generator)

@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-import re
 from functools import cached_property
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 
-from core.assets import ASSETS
 from core.events import Step
 from explorer import parts
 from explorer.chooser import MapChooser
 from explorer.plot.transport import Transport
 from explorer.plot.tree import TreeControl
 from explorer.state import Visitor
+from explorer.views.steps.controls import algorithm_buttons, callout, examples_menu, text_pane
 from explorer.views.steps.counts import RIVALS, Curve, counts
 from explorer.views.steps.detail import Detail
 from explorer.views.steps.frames import narration
 from explorer.views.steps.listings import listings_for, typeset
-from explorer.views.steps.player import EXAMPLES, Player
+from explorer.views.steps.player import Player
 from explorer.views.steps.runs import Run
 from explorer.views.steps.stage import Stage
 from explorer.views.steps.timeline import Frame
 
-_STYLES = [parts.STYLE, (ASSETS / "steps" / "listing.css").read_text(encoding="utf-8")]
 _TERMS = """<p class="small muted">`F` sends a box to the boxes that enclose its <i>image</i>. A <i>path</i>
 follows `F` from box to box.</p><p class="small muted"><kbd>Space</kbd> plays, <kbd>←</kbd> <kbd>→</kbd> step,
 ten at a time with <kbd>Shift</kbd>, and <kbd>−</kbd> <kbd>+</kbd> change the speed.</p>"""
 _RACE = """<p class="small">Both aim at the same depth on one clock: the number of images
 computed. Bottom-up is Algorithm 3.</p>"""
-
-
-def _text(name: str) -> pn.pane.HTML:
-    return pn.pane.HTML(stylesheets=_STYLES, disable_math=True, css_classes=[name], **parts.WIDE)
 
 
 def _select(setting: Any, label: str) -> pmui.Select:
@@ -46,50 +40,38 @@ class _Side:
     """A phase-space plot with a sentence under it, and a title when it has a rival."""
 
     def __init__(self, stage: Stage) -> None:
-        self.title, self.stage, self.sentence = _text("rival"), stage, _text("narration")
+        self.title, self.stage, self.sentence = text_pane("rival"), stage, text_pane("narration")
         styles = {"gap": "0.4rem", "min-width": "0", "min-height": "0", "flex": "1 1 0"}
         self.layout = parts.upright(self.title, self.stage, self.sentence, styles=styles)
 
     def say(self, sentence: str, mood: str = "") -> None:
-        text = re.sub(r"\b[SIF]\b", r"<var>\g<0></var>", parts.plain(sentence))
-        self.sentence.object = f'<div class="callout sentence {mood}" role="status"><p>{text}</p></div>'
+        self.sentence.object = callout(sentence, mood)
 
 
 class Steps(pn.viewable.Viewer):
-    def __init__(self, visitor: Visitor) -> None:
+    def __init__(self, visitor: Visitor, player: Player | None = None) -> None:
         super().__init__()
-        self.visitor, self.player = visitor, Player(visitor)
+        self.visitor, self.player = visitor, player or Player(visitor)
         settings = self.player.param
         self._transport = Transport(speed=self.player.speed, **parts.WIDE)
         self._tree = TreeControl(visitor, "steps")
-        self._counts, self._listing = _text("counts"), _text("pseudocode")
+        self._counts, self._listing = text_pane("counts"), text_pane("pseudocode")
         self._main = _Side(Stage(visitor, self._tree))
         self._growth = Curve(visitor, "count")
         self._race_slot = parts.upright(visible=False)
-        self._notes = _text("notes")
+        self._notes = text_pane("notes")
         chooser = pmui.IntSlider.from_param(settings.generator, label="Generator", size="small", **parts.WIDE)
         self._detail = Detail(visitor, chooser)
         self._period = _select(settings.period, "Greatest period P")
         self._sides = parts.abreast(self._main.layout)
         self._explanation = parts.side(self._listing, self._growth, self._detail, width=25)
-        algorithms = pmui.RadioButtonGroup.from_param(
-            settings.algorithm,
-            label="",
-            size="small",
-            sx=parts.WRAPPING_BUTTONS,
-            **parts.WIDE,
-        )
         options = parts.fold(
             "Options",
             _select(settings.depth, "Depth"),
             _select(settings.enclosure, "Enclosure"),
             self._period,
         )
-        examples = pmui.MenuButton(
-            label="Examples", items=[{"label": title} for title in EXAMPLES], variant="outlined", **parts.WIDE
-        )
-        examples.on_click(self._open_example)
-        controls = MapChooser(visitor, formulas=False), examples, options
+        controls = MapChooser(visitor, formulas=False), examples_menu(self.player), options
         tree = parts.row(self._tree.switch, self._tree.slider), self._tree.summary
         self._layout = parts.workspace(
             parts.side(
@@ -103,7 +85,10 @@ class Steps(pn.viewable.Viewer):
                 folded="Map, options and tree",
             ),
             parts.card(
-                algorithms, self._sides, self._transport, styles={"gap": "0.5rem", "min-width": "38rem"}
+                algorithm_buttons(self.player),
+                self._sides,
+                self._transport,
+                styles={"gap": "0.5rem", "min-width": "38rem"},
             ),
             self._explanation,
         )
@@ -114,7 +99,7 @@ class Steps(pn.viewable.Viewer):
         self.player.param.watch(lambda event: setattr(self._transport, "speed", event.new), "speed")
         self._transport.param.watch(lambda event: setattr(self.player, "speed", event.new), "speed")
         self._transport.param.watch(self._moved, ["frame", "playing"])
-        visitor.param.watch(lambda event: setattr(self._transport, "listening", event.new == "steps"), "view")
+        visitor.param.watch(self._listen, "view")
         self._start()
 
     def __panel__(self) -> pn.Row:
@@ -141,18 +126,19 @@ class Steps(pn.viewable.Viewer):
     def _shown(self) -> list[_Side]:
         return [self._main, self._rival] if self.player.algorithm == "compare" else [self._main]
 
-    def _open_example(self, item: Any) -> None:
-        self.player.open_example(item["label"])
+    def _listen(self, *_: Any) -> None:
+        self._transport.listening = self.visitor.view == "steps" and self.player.algorithm != "windows"
 
     def _start(self, *_: Any) -> None:
         """A new run, or a change in why there is none."""
         player, run, sides = self.player, self.player.run, self._shown
+        self._listen()
         self._period.visible = player.algorithm == "5"
         self._explanation.visible = len(sides) == 1
         for layout in self._sides.objects[1:]:
             layout.visible = len(sides) > 1
         for side in sides:
-            side.stage.start(self.visitor.map)
+            side.stage.start(self.visitor.setting)
             side.title.object = ""
         self._counts.object = ""
         self._race_slot.visible = run is not None and len(sides) > 1

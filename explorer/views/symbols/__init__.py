@@ -6,15 +6,31 @@ import panel as pn
 import panel_material_ui as pmui
 
 from explorer import parts
+from explorer.either import Either
 from explorer.fields import tied
 from explorer.state import Visitor
 from explorer.views.symbols import controls, wording
 from explorer.views.symbols.charts import RegionPlot, TransitionGraph, TransitionMatrix
+from explorer.views.symbols.loop_view import LoopView
+from explorer.views.symbols.loops import Loops
 from explorer.views.symbols.study import Study
 
 
-def build(visitor: Visitor) -> pn.Row:
-    study = Study(visitor)
+def build(visitor: Visitor) -> Either:
+    study, loops = Study(visitor), Loops(visitor)
+    layout = Either(lambda: _for_boxes(visitor, study), lambda: LoopView(visitor, study, loops))
+
+    def arrange(*_: object) -> None:
+        if visitor.view == "symbols":
+            layout.show(visitor.proof is not None and bool(visitor.proof.windows))
+
+    arrange()
+    visitor.param.watch(arrange, ["proof", "view"])
+    return layout
+
+
+def _for_boxes(visitor: Visitor, study: Study) -> pn.Row:
+    """It is also where a visitor with no proof begins."""
     plot = RegionPlot(visitor, study)
     graph, matrix = TransitionGraph(visitor, study).layout, TransitionMatrix(visitor, study).layout
     start, panel = (

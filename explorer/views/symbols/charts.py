@@ -24,12 +24,12 @@ _DIGIT = (0.015, 0.022)  # its size, in widths and heights of the view
 
 class RegionPlot(PhasePlot):
     def __init__(self, visitor: Visitor, study: Study) -> None:
-        super().__init__(visitor, visitor.map, file_name="regions")
+        super().__init__(visitor, visitor.setting, file_name="regions")
         self._study = study
         self._first: list[int] = []  # the regions to number before the others
         self.on_move(lambda _: self._number_regions())
         self.on_tap(lambda x, y: study.click(study.symbols.region_near(x, y)) if study.symbols else None)
-        visitor.param.watch(lambda *_: self._show_set(), "map")
+        visitor.param.watch(lambda *_: self._show_set(), "setting")
         study.param.watch(lambda *_: self._show_set(), "symbols")
         study.param.watch(lambda *_: self._show_choice(), ["region", "judgement"])
         self._show_set()
@@ -45,7 +45,7 @@ class RegionPlot(PhasePlot):
 
     def _show_set(self) -> None:
         self.clear()
-        self.set_map(self.visitor.map)
+        self.set_map(self.visitor.setting)
         self.show_portrait(True)
         symbols = self._study.symbols
         if symbols and symbols.proof.map == self.map:

@@ -29,6 +29,7 @@ EXAMPLES = {
         Map.standard("2"), skeleton="periodic", depth=8, enclosure="box"
     ),
     "Hénon's full horseshoe": Request(Map.henon("6", "0.3"), skeleton="top-down", depth=7, enclosure="box"),
+    "Loops of windows, at ε = 0.1": Request(Map.standard("0.1"), method="windows"),
 }
 
 
@@ -129,26 +130,27 @@ def _region_panel(study: Study, zoom: Callable[[], None]) -> list[Any]:
     return [parts.row(field, button), about]
 
 
-def study_panel(visitor: Visitor, study: Study, zoom: Callable[[], None]) -> pn.Column:
-    summary = parts.markup(disable_math=True)
+def other_proofs(visitor: Visitor, study: Study) -> pn.Row:
     examples = pmui.MenuButton(
         label="Examples", items=[{"label": title} for title in EXAMPLES], variant="text", **parts.WIDE
     )
     explore = pmui.Button(
         label="Change the map", variant="text", on_click=lambda _: visitor.open("explore"), **parts.WIDE
     )
+    examples.on_click(lambda item: study.prove(EXAMPLES[item["label"]]))
+    return parts.row(examples, explore, gap=0)
+
+
+def study_panel(visitor: Visitor, study: Study, zoom: Callable[[], None]) -> pn.Column:
+    summary = parts.markup(disable_math=True)
 
     def update() -> None:
         summary.object = wording.summary(study.symbols, study.findings) if study.symbols else ""
 
-    def pick(item: Any) -> None:
-        study.prove(EXAMPLES[item["label"]])
-
-    examples.on_click(pick)
     _watching(study, ["symbols", "findings"], update)
     return parts.stack(
         summary,
-        parts.row(examples, explore, gap=0),
+        other_proofs(visitor, study),
         parts.rule(),
         *_region_panel(study, zoom),
         parts.rule(),

@@ -101,7 +101,7 @@ class Study(param.Parameterized):
             self.status = steps[-1].message
 
     def _proved(self, proof: Proof | None) -> None:
-        if proof and proof.has_index_pair:
+        if proof and (proof.windows or proof.has_index_pair):
             self._visitor.proof, self.proving = proof, False
         else:
             self._stopped(
@@ -136,6 +136,10 @@ class Study(param.Parameterized):
             self.param.update(symbols=None, sketch=None, findings=None, judgement=None, status="")
             if proof is None and not self._from_link:
                 self.param.update(of="", region=None, cycle=())
+        if proof is not None and proof.windows:  # which `Loops` studies
+            self._from_link = False
+            self.param.update(of="windows", region=None, cycle=())
+            return
         if (
             proof is self._proof
             or proof is None

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from core.maps.definition import Map
 from explorer import parts
 from explorer.views.symbols.analysis import Findings, Judgement, Sketch, Symbols
 
@@ -16,7 +17,7 @@ an orbit visits, and the orbit becomes a word.</p>
 <p>The proof also says which words really occur: those that follow the arrows of a graph. Their number grows
 exponentially with their length, and the rate is the bound on entropy.</p>
 <p>Here you can see that graph and its matrix beside the regions, and ask whether a cycle of regions holds a
-periodic orbit.</p>
+periodic orbit. In a proof by windows, the letters are loops of windows.</p>
 <p class="muted">Prove the map on the left, or start from an example.</p>
 """
 HINT = '<p class="muted small">Click a region, a node of the graph or a row of the matrix.</p>'
@@ -37,10 +38,12 @@ def summary(symbols: Symbols, findings: Findings | None) -> str:
         "States": f"{len(shift.state_regions):,}" + " (capped)" * (not shift.is_complete),
         "Of finite type": kinds[findings.finite_type] if findings else "…",
     }
-    title = str(proof.map)
-    if proof.map.builtin == "standard":
-        title = title.replace("epsilon", "ε")
-    return f'<p class="small">{parts.plain(title[0].upper() + title[1:])}.</p>{parts.facts(rows)}'
+    return subject(proof.map) + parts.facts(rows)
+
+
+def subject(map: Map) -> str:
+    title = str(map).replace("epsilon", "ε") if map.builtin == "standard" else str(map)
+    return f'<p class="small">{parts.plain(title[0].upper() + title[1:])}.</p>'
 
 
 def about_graph(symbols: Symbols, sketch: Sketch | None) -> str:
