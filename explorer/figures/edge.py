@@ -12,12 +12,14 @@ from core.maps.geometry import Floats
 from core.windows.local import local_map, true_images
 from explorer.figures.figure import Figure
 from explorer.figures.look import Drawn, Entry, Look
+from explorer.figures.systems import system_of
 from explorer.figures.viewport import Axes
-from explorer.figures.windows import CORNERS, broken, hub, rim
+from explorer.figures.windows import CORNERS, broken, rim
 
 Local = Callable[[Floats], Floats]  # from the source's own coordinates to the target's
 
 _SAMPLES = 64  # round an outline
+_CANDIDATES = 300  # edges, among which one is chosen to show
 _WIDEST = 4.0  # half-widths of the target; a longer image runs off the picture
 _CIRCLE = np.exp(2j * np.pi * np.arange(_SAMPLES) / _SAMPLES).view(np.float64).reshape(-1, 2)
 
@@ -36,10 +38,17 @@ def _name(axis: int, n: int, u: int) -> str:
 
 
 def telling_edge(certificate: WindowCertificate) -> tuple[int, int]:
-    """An edge into the hub from another window, if there is one: it shows an orbit coming home."""
-    edges = certificate.edges
-    home = edges[(edges[:, 1] == hub(certificate)) & (edges[:, 0] != edges[:, 1])]
-    source, target = (home if len(home) else edges)[0].tolist()
+    """An edge that is easy to read, whose image is about twice as long as its target and not a mere line."""
+    edges, u = certificate.edges[:: 1 + len(certificate.edges) // _CANDIDATES], certificate.unstable
+    sources, targets = (np.nan_to_num(certificate.axes[ends], posinf=0, neginf=0).mT for ends in edges.T)
+    with np.errstate(all="ignore"):
+        derivatives = system_of(certificate.map).linearise(certificate.centres[edges[:, 0]])[1]
+        slopes = np.linalg.pinv(targets) @ derivatives @ sources
+        stretch, width = (
+            np.abs(part).max(axis=(1, 2), initial=0) for part in (slopes[:, :u, :u], slopes[:, u:, u:])
+        )
+        faults = np.abs(np.log(stretch / 2)) + np.abs(width - 0.3) + (edges[:, 0] == edges[:, 1])
+    source, target = edges[np.nan_to_num(faults, nan=np.inf).argmin()].tolist()
     return source, target
 
 
@@ -66,7 +75,7 @@ def edge_figure(
     strip = image(outline)[:, shown]
     parts = [
         Drawn(hv.Polygons([_CIRCLE if together else CORNERS]), Look("window", width=2, fill=0.14, order=3)),
-        Drawn(hv.Polygons([strip]), Look("image", width=1.5, fill=0.45, order=4)),
+        Drawn(hv.Polygons([strip]), Look("image", width=1.5, fill=0.2 if together else 0.45, order=4)),
         Drawn(hv.Points([local.offset[shown]]), Look("fixed", size=7, order=8)),
     ]
     legend: list[Entry] = [
@@ -83,7 +92,7 @@ def edge_figure(
     across, upward = np.clip(1.15 * np.nanmax(np.abs(strip), axis=0, initial=0), 1.5, _WIDEST)
     if together:
         across = upward = max(across, upward)
-    x, y = (f"{_name(axis, n, u)} coordinate" for axis in shown)
+    x, y = (_name(axis, n, u).replace("stable", "stable coordinate") for axis in shown)
     legend.append(("Image of its centre", "fixed", "circle"))
     return Figure(parts, legend, (-across, across, -upward, upward), (x, y), title)
 

@@ -13,7 +13,7 @@ from explorer.figures.figure import Figure
 from explorer.figures.look import Drawn, Entry, Look
 from explorer.figures.windows import matrix_of
 
-_RISE = 8  # of the logarithm, over which the slope is plain to see
+_RISE = 40  # of the logarithm, over which the slope is plain to see
 _MOST_WORK = 200_000_000  # lengths × edges
 
 
