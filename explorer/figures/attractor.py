@@ -13,7 +13,6 @@ import holoviews as hv
 import numpy as np
 
 from core.flows import Flow, attractor
-from core.flows.field import constant_value
 from core.maps.definition import Map
 from core.maps.geometry import Floats
 from explorer.figures.aggregate import scatter, thickened
@@ -68,7 +67,7 @@ def _solutions(map: Map) -> tuple[Floats, Floats]:
         return attractor(flow, _STATES), np.zeros(1)
     points = whole_portrait(map)[0]
     starts = points[:: max(1, len(points) * _PER_TURN // _STATES)]
-    return flow.trajectories(starts, constant_value(map.period, map), _PER_TURN + 1), np.linspace(
+    return flow.trajectories(starts, flow.duration, _PER_TURN + 1), np.linspace(
         0, 1, _PER_TURN + 1
     )
 
