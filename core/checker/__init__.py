@@ -15,6 +15,7 @@ from pathlib import Path
 from core.certificates import AnyCertificate, WindowCertificate, load
 from core.checker.balls import pause
 from core.checker.boxes.proof import check
+from core.checker.lift import check_lift
 from core.checker.verdict import Progress, Rejected, Verdict, memory_limit
 from core.checker.windows.proof import check as check_windows
 from core.errors import InputError
@@ -79,6 +80,7 @@ def _verify_certificate(certificate: AnyCertificate, progress: Progress) -> Verd
 
     per_time = None
     try:
+        check_lift(certificate.map)
         if isinstance(certificate, WindowCertificate):
             per_time = check_windows(certificate, throttled)
         else:

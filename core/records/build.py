@@ -1,7 +1,7 @@
 """Build the table of records: `python -m core.records.build`. It searches only for the missing rows.
 
-A row by boxes gets a few seconds of processor time, and the round that gave its best bound becomes its recipe.
-A row by windows gets a number of rounds.
+A row by boxes gets a few seconds of processor time, and the round that gave its best bound becomes its
+recipe. A row by windows gets a number of rounds.
 """
 
 from __future__ import annotations

@@ -11,6 +11,7 @@ from core.request import BEST_SECONDS
 from core.search import setting
 from core.search.attempts import Attempts
 from core.search.boxes import better_proofs, first_proof
+from core.search.compile_ahead import compiling_ahead
 from core.search.quick import fits_in_boxes
 from core.search.reasons import explain, survey_of
 
@@ -49,7 +50,8 @@ def search(attempts: Attempts) -> None:
 
 
 def _first_by_boxes(attempts: Attempts) -> None:
-    first_proof(attempts)
+    with compiling_ahead():
+        first_proof(attempts)
     if not (attempts.best.proved or attempts.request.has_box_options) and setting.widen(attempts):
         first_proof(attempts)
 
