@@ -13,9 +13,11 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 from core.resources import cores
@@ -72,6 +74,28 @@ def in_processes(
             worker.close()
 
 
+def from_a_process(
+    source: Callable[[], Iterator[Result]], check: Callable[[], object]
+) -> Generator[Result, None, None]:
+    """What `source()` yields, each computed in one other process when it is asked for. Otherwise as above."""
+    worker, thread = (
+        _Worker(pickle.dumps(partial(_resumed, source, []))),
+        ThreadPoolExecutor(1, "horseshoe-process"),
+    )
+    try:
+        while True:
+            future = thread.submit(worker.compute, None)
+            while not wait([future], _PATIENCE).done:
+                check()
+            if not future.result():
+                return
+            yield future.result()[0]
+    finally:
+        worker.process.kill()
+        thread.shutdown()
+        worker.close()
+
+
 class _Worker:
     """One process, which reads a function and then tasks, and answers each task."""
 
@@ -107,6 +131,13 @@ class _Worker:
             with suppress(OSError):  # a write that the process never read
                 pipe.close()
         self.process.wait()
+
+
+def _resumed(source: Callable[[], Iterator[Result]], begun: list[Iterator[Result]], _: None) -> list[Result]:
+    """The next item, or none. The process keeps `begun` from call to call."""
+    if not begun:
+        begun.append(source())
+    return list(islice(begun[0], 1))
 
 
 def _serve() -> None:

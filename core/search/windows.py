@@ -7,8 +7,7 @@ from __future__ import annotations
 
 import copy
 import math
-import queue
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import count, islice
@@ -19,16 +18,14 @@ from core.limits import MAX_FLOW_WINDOWS
 from core.maps.definition import Map
 from core.request import BEST_SECONDS
 from core.resources import cores
+from core.search.beside import Beside, Proposals, Source, in_a_process
+from core.search.judge import Judge
 from core.search.second_core import SecondCore
-from core.windows import narration
 from core.windows.covering import Covering
-from core.windows.graph import WindowGraph
 from core.windows.loops import search as loops
 from core.windows.separatrix import search as separatrix
 from core.windows.splitting import search as splitting
 from core.windows.system import MapSystem, System
-
-Proposals = Iterator[WindowGraph | None]
 
 QUICK_ROUNDS = 4  # and as many more, while nothing is proved
 QUICK_SECONDS, QUICK_WINDOWS = (
@@ -38,10 +35,6 @@ QUICK_SECONDS, QUICK_WINDOWS = (
 CHECKING_SHARE = 0.3  # of best effort's time, for the largest graph
 MOST_CHECKING = 150.0  # processor seconds, so that whoever verifies the certificate need not wait long
 MOST_WINDOWS = 300_000  # which the checker holds in about 1 GB
-GAIN = 1.0002  # over the best bound, without which a proposal is not worth checking
-BEHIND = 0.9  # of splitting's bound, under which loops leave the processor to it after quick effort's rounds
-PATIENCE = 0.1  # seconds between looks at the monitor
-REPORTING = 1.0  # seconds between reports of the checker's progress
 
 
 def search_windows(
@@ -53,12 +46,9 @@ def search_windows(
     """
     system, timed = _system(map, monitor), effort == "best" and not rounds
     budget = _budget(system, effort, monitor.seconds_left if timed else BEST_SECONDS)
-    judge = _Judge(system, monitor, offer)
+    judge = Judge(system, monitor, offer)
     with SecondCore(monitor) as second:
-        thin = separatrix.alone(map)
-        beside = _Beside(
-            second, (lambda _: iter(())) if thin else partial(splitting.proposals, system, budget)
-        )
+        beside = Beside(second, _splitting(system, budget, timed))
         if timed:
             _against_the_clock(judge, beside, budget)
         else:
@@ -88,7 +78,15 @@ def _budget(system: System, effort: str, seconds: float) -> int:
     return int(min(max(windows, QUICK_WINDOWS / 2), MAX_FLOW_WINDOWS if flow else MOST_WINDOWS))
 
 
-def _own_proposals(judge: _Judge, budget: int, monitor: Monitor) -> Proposals:
+def _splitting(system: System, budget: int, timed: bool) -> Source:
+    if separatrix.alone(system.map):
+        return lambda monitor: iter(())
+    source = partial(splitting.proposals, system, budget)
+    apart = timed and cores() > 1 and system.map.kind != "flow"  # a flow's own kernels use both cores
+    return partial(in_a_process, source) if apart else source
+
+
+def _own_proposals(judge: Judge, budget: int, monitor: Monitor) -> Proposals:
     map = judge.system.map
     sources = [separatrix.proposals(map, budget, monitor)] if separatrix.suits(map) else []
     for source in (
@@ -100,7 +98,7 @@ def _own_proposals(judge: _Judge, budget: int, monitor: Monitor) -> Proposals:
             judge.cause = str(error)
 
 
-def _in_rounds(judge: _Judge, beside: _Beside, budget: int, rounds: int | None) -> None:
+def _in_rounds(judge: Judge, beside: Beside, budget: int, rounds: int | None) -> None:
     own = _own_proposals(judge, budget, judge.monitor)
     for number in range(rounds or 2 * QUICK_ROUNDS):
         if not rounds and number >= QUICK_ROUNDS and judge.best:
@@ -121,7 +119,7 @@ def _in_rounds(judge: _Judge, beside: _Beside, budget: int, rounds: int | None) 
     judge.check()
 
 
-def _against_the_clock(judge: _Judge, beside: _Beside, budget: int) -> None:
+def _against_the_clock(judge: Judge, beside: Beside, budget: int) -> None:
     """The search stops in time for its last check, and checks on the way for at most half of the time."""
     monitor, clock = judge.monitor, judge.monitor.clock
     searching = copy.copy(monitor)
@@ -147,7 +145,7 @@ def _against_the_clock(judge: _Judge, beside: _Beside, budget: int) -> None:
     monitor.check()
 
 
-def _reason(map: Map, judge: _Judge, monitor: Monitor) -> str:
+def _reason(map: Map, judge: Judge, monitor: Monitor) -> str:
     if map.kind == "flow":
         from core.flows import why_no_chaos
 
@@ -159,117 +157,3 @@ def _reason(map: Map, judge: _Judge, monitor: Monitor) -> str:
     if any(interval.width for interval in map.parameters.values()):
         return f"{cause}; windows hold only narrow intervals, so narrow them, or give single values"
     return f"{cause}; try other parameters, or the best effort with more time"
-
-
-class _Beside:
-    """Proposals from the second core, which works as many rounds ahead as it is allowed."""
-
-    def __init__(self, second: SecondCore, source: Callable[[Monitor], Proposals]) -> None:
-        self.ended = False
-        self._found: queue.SimpleQueue[WindowGraph | None] = queue.SimpleQueue()
-        self._permits: queue.SimpleQueue[float] = queue.SimpleQueue()
-        self._source, self.stop = source, second.call_off
-        self._work = second.start(self._run)
-
-    def allow(self, rounds: float) -> None:
-        self._permits.put(rounds)
-
-    def _run(self, monitor: Monitor) -> None:
-        proposals, allowed = self._source(monitor), 0.0
-        with suppress(NothingProved):
-            while True:
-                while allowed < 1:
-                    monitor.check()
-                    with suppress(queue.Empty):
-                        allowed += self._permits.get(timeout=PATIENCE)
-                if not (found := list(islice(proposals, 1))):
-                    return
-                self._found.put(found[0])
-                allowed -= 1
-
-    def take(self, monitor: Monitor, wait: bool) -> list[WindowGraph | None]:
-        """The rounds that have ended since the last call. With `wait`, one at least, if any is to come."""
-        found: list[WindowGraph | None] = []
-        while not self.ended:
-            over = self._work.done()
-            try:
-                found.append(self._found.get(block=wait and not found and not over, timeout=PATIENCE))
-            except queue.Empty:
-                if over:
-                    self.ended = True
-                    with suppress(OutOfTime):
-                        self._work.result()
-                elif found or not wait:
-                    break
-                else:
-                    monitor.check()
-        return found
-
-
-class _Judge:
-    """The proposals that wait for the checker, and the best that it has accepted."""
-
-    def __init__(self, system: System, monitor: Monitor, offer: Callable[[Covering], None]) -> None:
-        self.system, self.monitor, self._offer = system, monitor, offer
-        self.best: Covering | None = None
-        self.cause = self.refusal = ""
-        self._waiting: list[WindowGraph] = []
-        self._forecasts = {False: 0.0, True: 0.0}  # the highest by loops, and by splitting
-        self._pace = system.cost / (min(2, cores()) if system.map.kind == "flow" else 1)  # seconds a window
-
-    def hear(self, proposals: list[WindowGraph | None], split: bool = False) -> None:
-        for graph in filter(None, proposals):
-            if split:
-                narration.say_split(self.monitor, graph)
-            self._forecasts[split] = max(self._forecasts[split], graph.bound)
-            self._waiting.append(graph)
-        least = GAIN * float(self.best.entropy_lower_bound) if self.best else 0.0
-        self._waiting = sorted(
-            (graph for graph in self._waiting if graph.bound > least), key=lambda g: g.bound
-        )
-
-    @property
-    def loops_are_behind(self) -> bool:
-        return self.best is not None and self._forecasts[False] < BEHIND * self._forecasts[True]
-
-    @property
-    def seconds_needed(self) -> float:
-        """To check the best proposal."""
-        return self._pace * self._waiting[-1].distinct if self._waiting else 0.0
-
-    def check(self, within: float = math.inf) -> None:
-        """The best proposal that there is time for, and the next while that may beat what was accepted."""
-        deadline = self.monitor.clock.seconds + within
-        while self._waiting:
-            late = self.monitor.clock.seconds + self.seconds_needed > deadline
-            graph = self._waiting.pop()
-            if not (late and self._waiting):
-                self._examine(graph)
-                self.hear([])
-
-    def _examine(self, graph: WindowGraph) -> None:
-        monitor = self.monitor
-        began = reported = monitor.clock.seconds
-
-        def progress(step: str, fraction: float) -> None:
-            nonlocal reported
-            monitor.check()
-            if step == "windows" and monitor.clock.seconds > reported + REPORTING:
-                reported = monitor.clock.seconds
-                narration.say_checking(monitor, graph, fraction)
-
-        narration.say_checking(monitor, graph)
-        try:
-            found = Covering.from_proposal(self.system.map, graph, progress)
-        except NothingProved as error:
-            self.refusal = f"the checker refused the windows that were found, as {error}".partition("; ")[0]
-            monitor.emit(narration.STAGE, "failed", f"The checker refuses these windows: {error}.")
-            return
-        if (seconds := monitor.clock.seconds - began) > REPORTING:  # shorter times are mostly overhead
-            self._pace = seconds / graph.distinct
-        if self.best is None or found.entropy_lower_bound > self.best.entropy_lower_bound:
-            self.best = found
-            try:
-                narration.say_accepted(monitor, found)
-            finally:  # a listener may interrupt, and the proof must not be lost
-                self._offer(found)
