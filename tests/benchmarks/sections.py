@@ -9,6 +9,7 @@ from core.assets import ASSETS
 from tests.benchmarks.harness import duration, ratio, shown, total
 from tests.benchmarks.peers import PAIRS, cmgdb
 from tests.benchmarks.targets import LARGE, record, waits
+from tests.benchmarks.windows import more_windows, windows
 
 DESCENT = [PAIRS[-1], ("0.4", 17, "box"), LARGE]
 
@@ -97,5 +98,8 @@ def dashboard(run):
         yield {"Measure": what} | run.compared([each[what] for each in times], duration)
 
 
-SECTIONS = {f.__name__: f for f in (waits, cmgdb, growth, scaling, formulas, intervals, dashboard, record)}
-LONG = ("dashboard", "record")
+SECTIONS = {
+    f.__name__: f
+    for f in (waits, cmgdb, growth, scaling, formulas, intervals, windows, more_windows, dashboard, record)
+}
+LONG = ("more_windows", "dashboard", "record")

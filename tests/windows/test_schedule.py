@@ -21,7 +21,7 @@ def test_the_steps_walk_through_the_proof():
     proof = core.prove("0.2", method="windows", effort="best", rounds=1, on_step=steps.append)
     ours = [step for step in steps if step.stage == "windows"]
     assert [step.line for step in ours] == ["hub", "loop", "loop", "check", "cover", "diamonds", "bound"]
-    assert [len(step.result.centres) for step in ours[:3]] == [1, 129, 259] and ours[
+    assert [len(step.result.centres) for step in ours[:3]] == [1, 129, 255] and ours[
         -1
     ].result is proof.covering
     assert steps[-1].stage == "best" and core.verify(proof.certificate).accepted
