@@ -122,7 +122,7 @@ class Partition:
         self._split(nodes, 1)
 
     def cut(self, nodes: Mask) -> None:
-        """Cut each of these nodes across its middle: the last resort, where the graph has no fork to follow."""
+        """Cut each of these nodes across its middle: the last resort, where there is no fork to follow."""
         rows = np.flatnonzero(nodes[self.labels])
         self._separate(rows, self.places[rows, 0] > 0, rows[:0], slice(0, self.unstable))
 

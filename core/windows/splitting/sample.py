@@ -102,7 +102,7 @@ def _shadows(system: System, walks: Floats, width: float, monitor: Monitor) -> t
         if number == PASSES or not len(rows):
             break
         inner = linked[rows] & (np.diff(rows, append=-1) == 1)
-        # Damping by the gap keeps a step at a fold within the gap's root, where the shadow is if there is one.
+        # Damping by the gap keeps a step at a fold within the gap's root, where any shadow must be.
         points[rows] += _least_step(jacobians[rows], gaps[rows], inner, nearby[rows])
     within = inside(system, points)
     linked &= (sizes < closed) & within & np.roll(within, -1)
