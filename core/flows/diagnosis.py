@@ -6,8 +6,9 @@ import numpy as np
 
 from core.errors import InputError, NothingProved
 from core.events import Monitor
+from core.flows.field import Floats
 from core.flows.flow import Flow
-from core.flows.runge_kutta import ARRIVED, ESCAPED, UNDEFINED, Floats
+from core.flows.runge_kutta import ARRIVED, ESCAPED, UNDEFINED
 from core.flows.survey import STARTS, Survey, best_section, holding_domain, scattered, survey
 from core.limits import MAX_FLOW_STEPS
 from core.maps.definition import Map
@@ -45,7 +46,7 @@ def _prepared(map: Map, monitor: Monitor) -> Map:
 
 
 def with_chosen_section(map: Map, monitor: Monitor | None = None) -> Map:
-    """The flow itself if it has a period or a section, and otherwise with a plane that its solutions cross."""
+    """The flow itself if it has a period or a section, and otherwise with a plane that solutions cross."""
     if map.period or map.section:
         return map
     if map.dimension < 3:
@@ -140,9 +141,8 @@ def _lasting_survey(flow: Flow) -> Survey:
 
 def _why_no_map(flow: Flow, seen: Survey) -> str:
     at_rest = _at_rest(flow, seen)
-    if stiffness := _stiffness(flow, seen):
-        if not (at_rest and flow.map.section):
-            return stiffness
+    if (stiffness := _stiffness(flow, seen)) and not (at_rest and flow.map.section):
+        return stiffness
     if not flow.map.section:
         return (
             f"one period takes more than the limit of {MAX_FLOW_STEPS:,} steps of the integrator, as the "
@@ -150,7 +150,7 @@ def _why_no_map(flow: Flow, seen: Survey) -> str:
         )
     name, values = flow.map.variables[flow.leg.axis], seen.states[seen.lasting, seen.late, flow.leg.axis]
     if at_rest:
-        cause = f"they settle on an equilibrium, with {name} = {_short(values[0, -1], flow.high[flow.leg.axis] - flow.low[flow.leg.axis])}"
+        cause = f"they settle on an equilibrium, such as {_place(flow, seen.last[seen.lasting][0])}"
     elif values.min() < flow.leg.level < values.max():
         cause = f"they do not come back to it in that direction within {MAX_FLOW_STEPS:,} steps"
     else:
@@ -186,10 +186,8 @@ def _at_rest(flow: Flow, seen: Survey) -> str | None:
 
 
 def _too_few_variables(map: Map) -> str:
-    return (
-        f"a flow with {'one variable' if map.dimension == 1 else 'two variables and no forcing'} has no chaos, "
-        "as its solutions cannot cross; add a variable or a periodic forcing"
-    )
+    size = "one variable" if map.dimension == 1 else "two variables and no forcing"
+    return f"a flow with {size} has no chaos, as its solutions cannot cross; add a variable or a forcing"
 
 
 def _place(flow: Flow, state: Floats) -> str:

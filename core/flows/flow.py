@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -12,18 +13,29 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from core.errors import InputError
-from core.flows.field import float_field
-from core.flows.runge_kutta import ARRIVED, STAGES, WORK_ROWS, Floats, Leg, Space, Tableau, follow
+from core.flows.field import Floats
+from core.flows.runge_kutta import (
+    FIRST_STEP,
+    LANES,
+    ORBIT,
+    STAGES,
+    WORK_ROWS,
+    Leg,
+    Scratch,
+    Space,
+    Tableau,
+    follow,
+)
 from core.limits import MAX_FLOW_STEPS
 from core.maps.constants import approximate
 from core.maps.definition import Map
+from core.maps.dynamics import float_tape
 from core.resources import cores
 
-TOLERANCE = 2e-12  # of one step, relative to the domain
+TOLERANCE = 5e-12  # of one step, relative to the domain
 _FAR = 1e5  # widths of the domain, beyond which an orbit has escaped
-_FIRST_STEP = 0.05  # a wrong guess costs a few steps of each leg
-_LEGS_PER_CALL = 2048  # so that a call of the kernel takes a tenth of a second, and can be cancelled
-_LEGS_PER_THREAD = 32  # fewer are not worth a thread
+_LEGS_PER_CALL = 4096  # so that a call of the kernel takes a tenth of a second, and can be cancelled
+_LEGS_PER_THREAD = 128  # fewer are not worth a thread
 _TIMED = Leg(-1, 0.0, 0.0, MAX_FLOW_STEPS, False)
 
 
@@ -41,8 +53,8 @@ class Legs(NamedTuple):
 def _tableau() -> Tableau:
     from scipy.integrate import DOP853
 
-    weights = np.vstack([DOP853.A[:STAGES, :STAGES], DOP853.B])
-    return Tableau(weights, np.append(DOP853.C[:STAGES], 1.0), np.array([DOP853.E5, DOP853.E3]))
+    weights = np.vstack([DOP853.A[:STAGES, :STAGES], DOP853.B, DOP853.E5[:STAGES], DOP853.E3[:STAGES]])
+    return Tableau(weights, np.append(DOP853.C[:STAGES], 1.0))
 
 
 class Flow:
@@ -55,7 +67,8 @@ class Flow:
     def __init__(self, map: Map, check: Callable[[], object] = lambda: None) -> None:
         if map.kind != "flow":
             raise InputError('this is a map and not a flow; a differential equation has kind = "flow"')
-        self.map, self._check, self._field = map, check, float_field(map)
+        self.map, self._check = map, check
+        self._tape, self._registers = float_tape(map)
         self.axes = list(map.axes)
         self.low, self.high = np.array([[float(side.low), float(side.high)] for side in map.domain]).T
         width = self.high - self.low
@@ -142,45 +155,35 @@ class Flow:
     ) -> Legs:
         """The result does not depend on how the work is shared among the cores."""
         (m, size), n = starts.shape, len(self.low)
-        states, clocks = np.array(starts, order="C"), np.tile([0.0, _FIRST_STEP, _FIRST_STEP, 0.0], (m, 1))
-        clocks[:, 0], clocks[:, 3] = time, duration
-        endings, found = np.full(m, ARRIVED, np.int64), np.empty((m, count, size + n + 1))
+        states, orbits = np.array(starts, order="C"), np.zeros(m, ORBIT)
+        orbits["time"], orbits["duration"], orbits["step"] = time, duration, FIRST_STEP
+        found = np.full((m, count, size + n + 1), np.nan)
         per_call = _LEGS_PER_CALL * (1 if leg.restarts else 16)
-        threads = (
-            max(1, min(cores(), m, m * count // _LEGS_PER_THREAD)) if m * count > _LEGS_PER_THREAD else 1
-        )
-        rows = max(1, min(-(-m // threads), per_call // max(count, 1)))
-        stopped: list[bool] = []
+        threads = max(1, min(cores(), m // LANES, m * count // _LEGS_PER_THREAD))
+        rows = max(1, min(-(-m // threads), max(LANES, per_call // max(count, 1))))
+        stopped = threading.Event()
 
         def run(first: int) -> None:
-            part, work = slice(first, first + rows), np.empty((WORK_ROWS, size))
-            field = self._field._replace(registers=self._field.registers.copy())
-            for k in range(0, count, per_call):
-                if stopped:
-                    return
-                self._check()
-                block = np.full(found[part, k : k + per_call].shape, np.nan)
-                follow(
-                    field,
-                    _tableau(),
-                    self._space,
-                    leg,
-                    states[part],
-                    clocks[part],
-                    endings[part],
-                    work,
-                    block,
-                )
-                found[part, k : k + per_call] = block
+            part, stride = slice(first, first + rows), max(1, per_call // rows)
+            registers, work = (
+                np.repeat(self._registers[:, None], LANES, 1),
+                np.empty((WORK_ROWS, size, LANES)),
+            )
+            scratch = Scratch(registers, work, np.empty((2, LANES)), np.empty(LANES, np.int64))
+            given = self._tape, _tableau(), self._space, leg, scratch, orbits[part], states[part], found[part]
+            for done in range(0, count, stride):
+                if not stopped.is_set():
+                    self._check()
+                    follow(*given, min(count, done + stride))
 
-        if threads == 1 or not follow.signatures:  # type: ignore[attr-defined]  # the monitor watches this thread compile
-            run(0)
-            waiting = range(rows, m, rows)
+        # The monitor hears of compiling only on the calling thread.
+        if threads == 1 or not follow.signatures:  # type: ignore[attr-defined]
+            for first in range(0, m, rows):
+                run(first)
         else:
-            waiting = range(0, m, rows)
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                list((pool.map if threads > 1 else map)(run, waiting))
-            finally:
-                stopped.append(True)
-        return Legs(found[..., :size], found[..., size:-1], found[..., -1], endings, states)
+            with ThreadPoolExecutor(threads) as pool:
+                try:
+                    list(pool.map(run, range(0, m, rows)))
+                finally:
+                    stopped.set()
+        return Legs(found[..., :size], found[..., size:-1], found[..., -1], orbits["ending"], states)

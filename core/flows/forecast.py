@@ -17,8 +17,8 @@ from core.checker.balls import Undefined, guess, precision, radius
 from core.checker.flows.integrator import BITS, TOLERANCE, Integrator, scales
 from core.checker.verdict import Rejected
 from core.errors import InputError, NothingProved
+from core.flows.field import Floats
 from core.flows.flow import Flow
-from core.flows.runge_kutta import Floats
 
 _STAGES = 12  # times at which the size of a window is looked at
 _TRIALS = 10  # windows from which the checker's ways are learnt

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.flows.field import Floats
 from core.flows.flow import Flow
-from core.flows.runge_kutta import ARRIVED, Floats
+from core.flows.runge_kutta import ARRIVED
 
 STARTS, STEPS = 24, 12_000  # a turn of an attractor takes 30 to 60 steps, so each start makes some hundreds
 _REACHES = (1.0, 0.25, 0.05)  # of the domain, for a third of the starts each: a basin may be small

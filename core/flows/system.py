@@ -9,8 +9,8 @@ import numpy as np
 
 from core.flows import forecast
 from core.flows.diagnosis import crossings
+from core.flows.field import Floats
 from core.flows.flow import Flow
-from core.flows.runge_kutta import Floats
 from core.flows.survey import STARTS, scattered, survey
 from core.maps.definition import Map
 from core.windows.system import System

@@ -166,7 +166,7 @@ def run_intervals(code: NDArray[np.int64], registers: NDArray[np.float64], start
 
 
 @inline
-def _on_floats(op: int, a: float, b: float, c: float) -> float:
+def on_floats(op: int, a: float, b: float, c: float) -> float:
     if op == ADD:
         return a + b
     if op == SUB:
@@ -204,5 +204,5 @@ def run_floats(code: NDArray[np.int64], registers: NDArray[np.float64], start: i
     for row in range(start, stop):
         op, a, b = code[row, 0], registers[code[row, 2]], code[row, 3]
         registers[code[row, 1]] = (
-            a**b if op == POW else _on_floats(op, a, registers[b], registers[code[row, 4]])
+            a**b if op == POW else on_floats(op, a, registers[b], registers[code[row, 4]])
         )
