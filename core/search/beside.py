@@ -67,7 +67,7 @@ class Beside:
             except queue.Empty:
                 if over:
                     self.ended = True
-                    with suppress(OutOfTime):
+                    with suppress(OutOfTime, ChildProcessError):  # the other search goes on
                         self._work.result()
                 elif found or not wait:
                     break

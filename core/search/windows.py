@@ -27,11 +27,11 @@ from core.windows.separatrix import search as separatrix
 from core.windows.splitting import search as splitting
 from core.windows.system import MapSystem, System
 
-QUICK_ROUNDS = 4  # and as many more, while nothing is proved
-QUICK_SECONDS, QUICK_WINDOWS = (
-    3.0,
-    400,
-)  # the checker's work in quick effort: the more of the two
+QUICK_ROUNDS = {"map": 4, "flow": 2}
+MOST_QUICK_ROUNDS = 8  # while nothing is proved
+QUICK_SECONDS = 3.0  # of the checker's time, for the largest graph of quick effort
+QUICK_WINDOWS = 400  # which it may have however slow they are to check
+FAIR_TRIAL = 4  # rounds, after which loops stop if they are far behind splitting
 CHECKING_SHARE = 0.3  # of best effort's time, for the largest graph
 MOST_CHECKING = 150.0  # processor seconds, so that whoever verifies the certificate need not wait long
 MOST_WINDOWS = 300_000  # which the checker holds in about 1 GB
@@ -89,9 +89,9 @@ def _splitting(system: System, budget: int, timed: bool) -> Source:
 def _own_proposals(judge: Judge, budget: int, monitor: Monitor) -> Proposals:
     map = judge.system.map
     sources = [separatrix.proposals(map, budget, monitor)] if separatrix.suits(map) else []
-    for source in (
-        sources if separatrix.alone(map) else [*sources, loops.proposals(judge.system, budget, monitor)]
-    ):
+    if not separatrix.alone(map):
+        sources.append(loops.proposals(judge.system, budget, monitor))
+    for source in sources:
         try:
             yield from source
         except NothingProved as error:
@@ -100,8 +100,9 @@ def _own_proposals(judge: Judge, budget: int, monitor: Monitor) -> Proposals:
 
 def _in_rounds(judge: Judge, beside: Beside, budget: int, rounds: int | None) -> None:
     own = _own_proposals(judge, budget, judge.monitor)
-    for number in range(rounds or 2 * QUICK_ROUNDS):
-        if not rounds and number >= QUICK_ROUNDS and judge.best:
+    quick = QUICK_ROUNDS[judge.system.map.kind]
+    for number in range(rounds or MOST_QUICK_ROUNDS):
+        if not rounds and number >= quick and judge.best:
             break
         beside.allow(1)
         mine = list(islice(own, 1))
@@ -114,7 +115,7 @@ def _in_rounds(judge: Judge, beside: Beside, budget: int, rounds: int | None) ->
             judge.check()
         if not mine and not theirs:
             break
-        if number + 1 >= QUICK_ROUNDS and judge.loops_are_behind:
+        if number + 1 >= FAIR_TRIAL and judge.loops_are_behind:
             own = iter(())
     judge.check()
 
@@ -135,7 +136,7 @@ def _against_the_clock(judge: Judge, beside: Beside, budget: int) -> None:
             if judge.best is None or clock.seconds - checked > judge.seconds_needed:
                 judge.check()
                 checked = clock.seconds
-            if number + 1 >= QUICK_ROUNDS and judge.loops_are_behind:
+            if number + 1 >= FAIR_TRIAL and judge.loops_are_behind:
                 own = iter(())
             if monitor.time_limit is not None:
                 searching.time_limit = monitor.time_limit - 1.3 * judge.seconds_needed

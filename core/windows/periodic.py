@@ -18,8 +18,7 @@ from scipy.sparse.linalg import spsolve
 from core.certificates.windows import Window, WindowCertificate
 from core.checker import balls
 from core.checker.balls import precision
-from core.checker.windows.covering import Frame
-from core.checker.windows.enclosure import length, reach
+from core.checker.windows.enclosure import Frame, length
 from core.checker.windows.proof import Examination, bits_for
 from core.limits import MAX_WINDOW_DIGITS
 from core.windows.graph import Floats
@@ -155,9 +154,7 @@ def _read(windows: Examination, cycle: tuple[int, ...]) -> EnclosedOrbit:
     extents = [
         [
             balls.float_above(abs(x - near) + extent)
-            for x, near, extent in zip(
-                frame.centre.entries(), row, reach(frame.axes, given.unstable), strict=True
-            )
+            for x, near, extent in zip(frame.centre.entries(), row, frame.extent, strict=True)
         ]
         for frame, row in zip(_frames(windows), points.tolist(), strict=True)
     ]

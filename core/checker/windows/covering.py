@@ -4,24 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, product
-from typing import NamedTuple
 
 from flint import arb, arb_mat
 
 from core.checker.balls import ONE, ZERO, Undefined, at_most, floor, integers, less, magnitude, middle, radius
-from core.checker.windows.enclosure import Enclosure, length, reach
+from core.checker.windows.enclosure import Enclosure, Frame, length, reach
 from core.limits import MAX_TRANSLATES
 
 Rows = list[list[arb]]
 _POWER = 2**20  # for 8 equal singular values, the worst case, a norm is then too high by 1 part in 10^6
-
-
-class Frame(NamedTuple):
-    """The window {centre + axes·z}. Having `inverse` proves that its axes are independent."""
-
-    centre: arb_mat
-    axes: arb_mat
-    inverse: arb_mat
 
 
 def norm(rows: Rows) -> arb:

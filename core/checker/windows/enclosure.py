@@ -14,6 +14,15 @@ from core.checker.verdict import Progress
 from core.maps.definition import Map
 
 
+class Frame(NamedTuple):
+    """The window {centre + axes·z}, with its `reach`. Having `inverse` proves that its axes are independent."""
+
+    centre: arb_mat
+    axes: arb_mat
+    inverse: arb_mat
+    extent: list[arb]
+
+
 class Enclosure(NamedTuple):
     """Making one proves that f is defined and Lipschitz on the whole window, for all parameters.
 
@@ -50,17 +59,14 @@ def reach(axes: arb_mat, u: int) -> list[arb]:
     return [magnitude(length(row[:u]) + length(row[u:])) for row in axes.tolist()]
 
 
-def map_enclosures(
-    f: Map, windows: Sequence[Window], u: int, progress: Progress
-) -> Iterator[Enclosure | Undefined]:
+def map_enclosures(f: Map, frames: Sequence[Frame], progress: Progress) -> Iterator[Enclosure | Undefined]:
     """For each window, from the derivative's range on the least box that holds it."""
     calculus = Calculus(f)
-    for done, window in enumerate(windows):
-        progress("windows", done / len(windows))
-        centre, axes = centre_and_axes(window)
+    for done, (centre, axes, _, extent) in enumerate(frames):
+        progress("windows", done / len(frames))
         point = centre.entries()
         try:
-            rows = calculus.jacobian([(x - r, x + r) for x, r in zip(point, reach(axes, u), strict=True)])
+            rows = calculus.jacobian([(x - r, x + r) for x, r in zip(point, extent, strict=True)])
             image = calculus.values([(x, x) for x in point])
         except Undefined as fault:
             yield fault

@@ -17,9 +17,9 @@ from core.checker.balls import Undefined, at_most, ball, enclosing, precision
 from core.checker.calculus import constant
 from core.checker.spectral import least_ratio as least_ratio
 from core.checker.verdict import Progress, Rejected, require_memory
-from core.checker.windows.covering import Frame, covering_offset
+from core.checker.windows.covering import covering_offset
 from core.checker.windows.diamonds import diamonds
-from core.checker.windows.enclosure import Enclosure, centre_and_axes, map_enclosures, reach
+from core.checker.windows.enclosure import Enclosure, Frame, centre_and_axes, map_enclosures, reach
 from core.checker.windows.meeting import ROUNDING, Floats, Integers, Layout
 from core.checker.windows.perron import branching_parts, perron_vector
 from core.maps.formula import Node
@@ -126,7 +126,8 @@ class Examination:
             self.progress("axes", i / len(self.original))
             window = self.certificate.windows[i]
             centre, axes = centre_and_axes(window)
-            frame, extent = Frame(centre, axes, axes.inv(nonstop=True)), reach(axes, u)
+            extent = reach(axes, u)
+            frame = Frame(centre, axes, axes.inv(nonstop=True), extent)
             if not all(map(balls.finite, frame.inverse.entries())):
                 yield i, "has axes that are not proved to be independent"
             elif not all(
@@ -140,12 +141,12 @@ class Examination:
 
     def undefined(self) -> Iterator[tuple[int, str]]:
         """The windows on which the map is not proved to be defined and Lipschitz."""
-        f, windows = self.certificate.map, [self.certificate.windows[i] for i in self.frames]
+        f = self.certificate.map
         found: Iterable[Enclosure | Undefined]
         if f.kind == "flow":
             found = self._flow_enclosures()
         else:
-            found = map_enclosures(f, windows, self.certificate.unstable, self.progress)
+            found = map_enclosures(f, list(self.frames.values()), self.progress)
         for i, outcome in zip(self.frames, found, strict=True):
             if isinstance(outcome, Undefined):
                 yield i, f"may hold a point where the map is undefined or jumps: {outcome}"
