@@ -149,8 +149,8 @@ def _caption(subject: Subject) -> tuple[str, str]:
         if not subject.unchecked:
             return THEOREM if subject.proved else "No bound.", str(subject)
         least = min(row.entropy_lower_bound for row in subject.unchecked)
-        count = f"{len(subject.unchecked):,} of the bounds are" if subject.unchecked[1:] else "One bound is"
-        return CLAIM, f"{count} only claimed by files in the folder. The least such claim is {least:f}."
+        which = f"{len(subject.unchecked):,} of these" if subject.proved else "these"
+        return CLAIM, f"The folder's certificates only claim {which} bounds. The least claim is {least:f}."
     sentence = theorem(subject.map, *subject.bounds)
     if subject.proved:
         return THEOREM, f"{sentence} The proof has {subject.evidence}."

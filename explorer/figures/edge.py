@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import holoviews as hv
@@ -14,7 +15,7 @@ from explorer.figures.figure import Figure
 from explorer.figures.look import Drawn, Entry, Look
 from explorer.figures.systems import system_of
 from explorer.figures.viewport import Axes
-from explorer.figures.windows import CORNERS, broken, rim
+from explorer.figures.windows import CORNERS, broken, hub, rim
 
 Local = Callable[[Floats], Floats]  # from the source's own coordinates to the target's
 
@@ -40,6 +41,8 @@ def _name(axis: int, n: int, u: int) -> str:
 def telling_edge(certificate: WindowCertificate) -> tuple[int, int]:
     """An edge that is easy to read, whose image is about twice as long as its target and not a mere line."""
     edges, u = certificate.edges[:: 1 + len(certificate.edges) // _CANDIDATES], certificate.unstable
+    at_hub = certificate.edges[(certificate.edges == hub(certificate)).any(axis=1)]
+    edges = np.concatenate([edges, at_hub[:_CANDIDATES]])
     sources, targets = (np.nan_to_num(certificate.axes[ends], posinf=0, neginf=0).mT for ends in edges.T)
     with np.errstate(all="ignore"):
         derivatives = system_of(certificate.map).linearise(certificate.centres[edges[:, 0]])[1]
@@ -47,7 +50,9 @@ def telling_edge(certificate: WindowCertificate) -> tuple[int, int]:
         stretch, width = (
             np.abs(part).max(axis=(1, 2), initial=0) for part in (slopes[:, :u, :u], slopes[:, u:, u:])
         )
-        faults = np.abs(np.log(stretch / 2)) + np.abs(width - 0.3) + (edges[:, 0] == edges[:, 1])
+        faults = (
+            np.abs(np.log(stretch / 2)) + np.abs(width - 0.3) + (width > 0.9) + (edges[:, 0] == edges[:, 1])
+        )
     source, target = edges[np.nan_to_num(faults, nan=np.inf).argmin()].tolist()
     return source, target
 
@@ -93,6 +98,9 @@ def edge_figure(
     if together:
         across = upward = max(across, upward)
     x, y = (_name(axis, n, u).replace("stable", "stable coordinate") for axis in shown)
+    if u == 1:  # a thrifty proof stretches by so little that the eye cannot tell
+        stretch = abs(local.slopes[0, 0])
+        x += f", stretched ×{stretch:.{max(3, 2 - math.floor(math.log10(max(stretch - 1, 1e-9))))}g}"
     legend.append(("Image of its centre", "fixed", "circle"))
     return Figure(parts, legend, (-across, across, -upward, upward), (x, y), title)
 
