@@ -20,8 +20,8 @@ MARGIN = 1.15  # on the spreads, so that an edge that holds here still holds at 
 HOPE = 0.9  # what a path is worth for each of its edges that does not yet cover
 EASY, EASY_SEVERAL = 0.1, 0.03  # distortion above which it is worth less, with one unstable direction or more
 TILT = 0.5  # the power of that distortion by which it is then divided
-BATCH = 0.15  # of the cells, for whose sake others are split at once
-CUT = 0.25  # of a typical failing cell's weight, below which one waits
+BATCH = (0.15, 0.06)  # of the cells, the most and the fewest for whose sake others are split at once
+CUT = (0.02, 0.25)  # of a typical claim: below the first a cell always waits, and above the second seldom
 FATIGUE = 0.3  # on a cell's claim, for each round in which it was chosen and not split
 LEAST = 1e-8  # claim that is worth a split
 ROUNDS = 14  # of splits in one call
@@ -51,7 +51,8 @@ class Growth:
             if count >= most or not claims.max(initial=0) > LEAST:
                 return
             typical = (claims**2).sum() / claims.sum()
-            chosen = claims >= max(np.sort(claims)[-1 - int(BATCH * count)], CUT * typical)
+            many, few = np.sort(claims)[-1 - (count * np.array(BATCH)).astype(int)]
+            chosen = claims >= max(many, np.clip(few, *(typical * np.array(CUT))))
             cells.tries += chosen
             cells.split(self.sizes.rules, *blamed(self.sizes, cells.hulls, cells.weights, chosen))
             self._assess()

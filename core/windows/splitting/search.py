@@ -28,6 +28,8 @@ MOST_CELLS = 400_000  # which take about a gigabyte in three dimensions
 FRUITLESS = 30_000  # cells with no entropy, at which a sample is given up
 FIRST_CELLS = 400
 UNSAMPLED = 30  # over a sample's size: about the entropy of the paths that it lacks
+NEAR = 0.8  # of the estimated entropy, above which it is the sample that holds the bound back
+FAR_GAIN = 0.1  # of what a sample lacks, that a round must gain while the bound is lower than that
 FAILURES = 3  # samples in a row that gain nothing, after which the search ends
 
 
@@ -54,7 +56,7 @@ def _rounds(system: System, budget: int, monitor: Monitor) -> Iterator[WindowGra
             return
         failures += 1
         cells = _first_cells(system, larger(system, clouds[0], size, random, monitor), size, random, monitor)
-        for graph in _grown(cells, size, budget, best):
+        for graph in _grown(cells, UNSAMPLED / size, clouds[0].growth, budget, best):
             if graph is not None:
                 best, failures = graph.bound, 0
             yield graph
@@ -72,7 +74,10 @@ def _first_cells(
     return Cells(refinement, monitor)
 
 
-def _grown(cells: Cells, size: int, budget: int, best: float) -> Iterator[WindowGraph | None]:
+def _grown(
+    cells: Cells, unsampled: float, estimate: float, budget: int, best: float
+) -> Iterator[WindowGraph | None]:
+    """Rounds, until a larger sample promises more. `estimate` is of the whole entropy."""
     growth, promise = Growth(cells), 0.0
     most = max(FIRST_CELLS, min(MOST_CELLS, CELLS_PER_WINDOW * budget))
     while True:
@@ -85,10 +90,9 @@ def _grown(cells: Cells, size: int, budget: int, best: float) -> Iterator[Window
             yield graph
         else:
             yield None
-        spent = (
-            abs(promise - earlier) < UNSAMPLED / size
-            if min(earlier, best) > LEAST_GROWTH
-            else len(cells) > FRUITLESS
-        )
+        if min(earlier, best) > LEAST_GROWTH:
+            spent = abs(promise - earlier) < unsampled * (1 if promise > NEAR * estimate else FAR_GAIN)
+        else:
+            spent = len(cells) > FRUITLESS
         if spent or len(cells) >= most or len(cells) < 1.05 * before:
             return
