@@ -77,14 +77,17 @@ class Interval:
 
     @property
     def width(self) -> Fraction:
+        """The high end less the low one."""
         return self.high - self.low
 
     @property
     def middle(self) -> Fraction:
+        """The midpoint."""
         return (self.low + self.high) / 2
 
     @property
     def texts(self) -> tuple[str, str]:
+        """The two ends, as exact decimals."""
         return decimal_text(self.low), decimal_text(self.high)
 
     def outward(self) -> tuple[float, float]:

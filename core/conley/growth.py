@@ -62,7 +62,7 @@ class Neighbourhood(Boxes):
         rounds = {"round_ends": ends, "round_images": images, "_history": history}
         vars(self).update(grid=enclosure.grid, enclosure=enclosure, packed=packed, **rounds)
 
-    @cached_property
+    @cached_property  # type: ignore[misc]
     def keys(self) -> Keys:  # type: ignore[override]
         """As for any `Boxes`."""
         keys = self.packed.keys()

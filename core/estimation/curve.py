@@ -57,7 +57,7 @@ def log_lengths(map: Map, seed: int, noise: float) -> Iterator[float]:
         yield math.nan
 
 
-def _in_domain(arcs: Arcs, periodic: tuple[bool, bool]) -> Arcs:
+def _in_domain(arcs: Arcs, periodic: tuple[bool, ...]) -> Arcs:
     """The arcs that may meet the domain. On a periodic axis each moves back whole, and so unbroken."""
     least, most = arcs.min(axis=0), arcs.max(axis=0)
     fine = (most - least < _MOST_CUTS) & (np.array(periodic) | ((most >= 0) & (least <= 1)))

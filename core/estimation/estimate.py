@@ -152,7 +152,7 @@ def _of_map(map: Map, monitor: Monitor) -> Estimate:
         round(uncertainty, 5),
         expanding_directions=rates.index(max(rates)) + 1 if rate > uncertainty else 0,
         orbits_leave=wider is not None or not some_stay,
-        holding_domain=wider and wider.domain,
+        holding_domain=wider.domain if wider else None,
     )
 
 

@@ -59,7 +59,8 @@ def random_frames(count: int, n: int, k: int, random: np.random.Generator) -> Fl
 
 def orthonormal(frames: Floats) -> tuple[Floats, Floats]:
     """Gram and Schmidt on each frame's columns, and their lengths. For small frames it is faster than QR."""
-    columns, lengths = [], []
+    columns: list[Floats] = []
+    lengths = []
     for column in np.moveaxis(frames, 2, 0):
         for unit in columns:
             column = column - unit * np.einsum("ij,ij->i", unit, column)[:, None]

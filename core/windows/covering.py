@@ -98,6 +98,7 @@ class Covering:
 
     @property
     def map(self) -> Map:
+        """The map or flow."""
         return self._certificate.map
 
     @property

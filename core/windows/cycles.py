@@ -34,7 +34,7 @@ def simple_cycles(graph: csr_array, longest: int) -> Iterator[tuple[int, ...]]:
         homes = {}
         for start in range(0, len(forks), 256):
             starts = np.arange(start, min(start + 256, len(forks)))
-            for k, far in zip(starts, csgraph.dijkstra(backward, indices=starts, limit=reach), strict=True):
+            for k, far in enumerate(csgraph.dijkstra(backward, indices=starts, limit=reach), start):
                 near = np.flatnonzero(np.isfinite(far[k:])) + k  # a cycle is found from its first fork
                 home = dict(zip(forks[near].tolist(), far[near].tolist(), strict=True))
                 homes[int(forks[k])] = home

@@ -98,11 +98,11 @@ def _newton(outer: Examination, digits: int) -> tuple[list[arb_mat], float]:
     """Points near the orbit, and how far their images may miss, in units of the windows."""
     frames, count = _frames(outer), len(outer.original)
     after, centres = frames[1:] + frames[:1], [frame.centre for frame in frames]
-    lifts = [
-        outer.enclosures[outer.original[k]].image - after[k].centre - outer.offset(k, (k + 1) % count)
-        for k in range(count)
-    ]
-    lifts = [_whole_periods(lift, outer) for lift in lifts]
+    lifts = []
+    for k, i in enumerate(outer.original):
+        offset = outer.offset(k, (k + 1) % count)
+        assert offset is not None, "every edge of the cycle covers"
+        lifts.append(_whole_periods(outer.enclosures[i].image - after[k].centre - offset, outer))
     n, shrinking, worst = centres[0].nrows(), digits + 1, 1.0
     for _ in range(_NEWTON_STEPS + digits // 8):
         points = _shrunken(outer, centres, shrinking, digits)
@@ -160,5 +160,5 @@ def _read(windows: Examination, cycle: tuple[int, ...]) -> EnclosedOrbit:
     ]
     times = [time for i in windows.original if (time := windows.enclosures[i].time) is not None]
     lap = sum(times, arb(0))
-    time = (balls.float_below(lap), balls.float_above(lap)) if times else None
-    return EnclosedOrbit(cycle, points, np.array(extents), given.windows, time)
+    period = (balls.float_below(lap), balls.float_above(lap)) if times else None
+    return EnclosedOrbit(cycle, points, np.array(extents), given.windows, period)

@@ -104,7 +104,7 @@ class MapSystem(System):
         return self._spread(centres, axes, np.abs(axes).sum(axis=1))
 
     def doubt(self, centres: Floats, axes: Floats, unstable: int) -> tuple[Floats, Floats]:
-        reach = sum(np.linalg.norm(part, axis=1) for part in (axes[:, :unstable], axes[:, unstable:]))
+        reach = np.linalg.norm(axes[:, :unstable], axis=1) + np.linalg.norm(axes[:, unstable:], axis=1)
         return np.broadcast_to(np.eye(self.dimension), axes.shape), self._spread(centres, axes, reach)
 
     def blur(self, points: Floats) -> Floats:

@@ -173,7 +173,7 @@ class BoxPanels(Panels):
 
     def levels(self, level: int | None = None) -> Figure:
         depth, parts = self.tree.depth, nodes_per_level(self.tree.counts(), level)
-        legend = [(label.replace("4ᵏ", "4^level"), *look) for label, *look in LEVELS_LEGEND]
+        legend = [(label.replace("4ᵏ", "4^level"), role, mark) for label, role, mark in LEVELS_LEGEND]
         bounds = -0.5, depth + 0.5, 0.5, 2 * 4.0**depth
         return Figure(parts, legend, bounds, ("level", "nodes"), "Nodes on each level", log_y=True)
 

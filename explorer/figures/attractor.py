@@ -56,7 +56,7 @@ class _Space:
         """Solutions of shape (m, k, n), with a gap wherever an angle wraps."""
         periods = np.where(self.flow.periods > 0, self.flow.periods, np.inf)
         wraps = (np.abs(np.diff(states, axis=1, prepend=states[:, :1])) > periods / 2).any(axis=2)
-        return np.where(wraps[..., None], np.nan, self.place(states, phases))
+        return np.where(np.expand_dims(wraps, -1), np.nan, self.place(states, phases))
 
 
 @functools.lru_cache(maxsize=6)
@@ -67,9 +67,7 @@ def _solutions(map: Map) -> tuple[Floats, Floats]:
         return attractor(flow, _STATES), np.zeros(1)
     points = whole_portrait(map)[0]
     starts = points[:: max(1, len(points) * _PER_TURN // _STATES)]
-    return flow.trajectories(starts, flow.duration, _PER_TURN + 1), np.linspace(
-        0, 1, _PER_TURN + 1
-    )
+    return flow.trajectories(starts, flow.duration, _PER_TURN + 1), np.linspace(0, 1, _PER_TURN + 1)
 
 
 @functools.lru_cache(maxsize=6)
@@ -193,7 +191,7 @@ def _density(viewport: Viewport, points: Floats) -> Drawn:
     """Shades go by rank, so that both a thin sheet and a crowded one show their grain."""
     counts = scatter(viewport, points).counts
     lit = counts[counts > 0]
-    ranks = np.quantile(lit, np.linspace(0, 1, len(_OPACITIES), endpoint=False)[1:]) if len(lit) else []
+    ranks = np.quantile(lit, np.linspace(0, 1, len(_OPACITIES), endpoint=False)[1:]) if len(lit) else lit
     codes = np.where(counts > 0, 1 + np.searchsorted(ranks, counts), 0).astype(np.uint8)
     if len(lit) < counts.size // 50:  # a closed orbit, or a point
         codes = thickened(np.uint8(len(_OPACITIES)) * (codes > 0), 2)

@@ -94,7 +94,10 @@ class Quadtree:
         columns += np.repeat((i - i % count) << below, ends - starts)
         rows += np.repeat((j - j % count) << below, ends - starts)
         found = Cells(columns, rows, np.concatenate([values[part] for part in parts]))
-        return found if until is None else Cells(*(each[found.values <= until] for each in found))
+        if until is None:
+            return found
+        early = found.values <= until
+        return Cells(columns[early], rows[early], found.values[early])
 
 
 def cell_frame(viewport: Viewport, level: int) -> tuple[Floats, Floats]:

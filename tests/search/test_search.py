@@ -48,7 +48,11 @@ def test_what_is_given_is_kept_and_the_rest_is_chosen():
 
 @pytest.mark.parametrize(
     ("epsilon", "options", "cure"),
-    [("0.05", {"method": "boxes"}, "windows method"), ("0.5:0.6", {}, "sweep"), ("0.5", {"max_boxes": 100_000}, "budget")],
+    [
+        ("0.05", {"method": "boxes"}, "windows method"),
+        ("0.5:0.6", {}, "sweep"),
+        ("0.5", {"max_boxes": 100_000}, "budget"),
+    ],
 )
 def test_a_hopeless_request_ends_with_what_to_try(epsilon, options, cure):
     proof = core.prove(epsilon, **options)

@@ -15,7 +15,7 @@ from core.maps.definition import Map
 
 
 class Frame(NamedTuple):
-    """The window {centre + axes·z}, with its `reach`. Having `inverse` proves that its axes are independent."""
+    """The window {centre + axes·z}, and its `reach`. Having `inverse` proves the axes independent."""
 
     centre: arb_mat
     axes: arb_mat

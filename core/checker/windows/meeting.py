@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 
 from core.limits import MAX_TRANSLATES
 
-Floats, Integers, Flags = NDArray[np.float64], NDArray[np.int64], NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 # From two windows and a count of periods: [A | B | d], in some coordinates, and the sum of each row's errors.
 Magnifier = Callable[[int, int, Floats], tuple[Floats, Floats]]
 

@@ -64,7 +64,7 @@ def adjacency(edges: Integers, m: int) -> csr_array:
 def entropies(graph: csr_array, progress: Progress) -> Iterator[tuple[Integers, Fraction]]:
     """The windows of each strongly connected part that branches, and a lower bound on its entropy."""
     for nodes, part in branching_parts(graph):
-        rate = max(1, least_ratio(part, perron_vector(part, progress)))
+        rate = max(Fraction(1), least_ratio(part, perron_vector(part, progress)))
         yield nodes, max(Fraction(0), balls.fraction_below(ball(rate).log()))
 
 
@@ -206,15 +206,15 @@ class Examination:
     def _magnified(self, i: int, j: int, turns: Floats) -> tuple[Floats, Floats]:
         """[A | B | d] in the coordinates of window i, with rows scaled to suit floats, and their errors."""
         a, b, n = self.frames[self.original[i]], self.frames[self.original[j]], len(turns)
-        shift = [[0 if p is None else int(k) * p] for k, p in zip(turns, self.periods, strict=True)]
+        shift = [[0 if p is None else k * p] for k, p in zip(turns.tolist(), self.periods, strict=True)]
         offsets = (a.inverse * (b.centre - a.centre - arb_mat(shift))).entries()
         pair, errors = np.empty((n, 2 * n + 1)), np.empty(n)
         for k, slopes in enumerate((a.inverse * b.axes).tolist()):
             row = [*(arb(k == column) for column in range(n)), *slopes, offsets[k]]
-            scale = balls.magnitude(sum(map(abs, row)))
+            scale = balls.magnitude(sum((abs(x) for x in row), arb(0)))
             row = [x / scale for x in row]
             pair[k] = [*map(balls.guess, row)]
-            errors[k] = ROUNDING + balls.float_above(2 * sum(map(balls.radius, row)))
+            errors[k] = ROUNDING + balls.float_above(2 * sum(map(balls.radius, row), arb(0)))
         return pair, errors
 
 

@@ -68,7 +68,8 @@ class Chains:
 
     @classmethod
     def none(cls, n: int) -> Chains:
-        return cls(*np.empty((3, 0), np.int64), np.empty((0, n)), np.empty((0, n, n)))
+        empty = np.empty(0, np.int64)
+        return cls(empty, empty, empty, np.empty((0, n)), np.empty((0, n, n)))
 
     @classmethod
     def joined(cls, parts: list[Chains]) -> Chains:
@@ -95,7 +96,7 @@ class Chains:
     def rows_of(self, kept: Integers | Mask) -> Integers:
         return ranges(self.first[kept], self.steps[kept] + 1)[0]
 
-    def each(self, values: Floats) -> Floats:
+    def each(self, values: np.ndarray) -> np.ndarray:
         """A value for each chain, repeated for each of its points."""
         return np.repeat(values, self.steps + 1, axis=0)
 

@@ -89,6 +89,6 @@ def best_network(
     try:
         left = without_diamonds(graph.edges, m, layout, lambda step, fraction: monitor.check())
     except Rejected:
-        return chains[:0], 0.0
+        return chains[np.arange(0)], 0.0
     arrivals = graph.edges[np.cumsum(chains.steps) - 1]  # only a chain's last edge can end a diamond
     return pruned(chains[np.isin(arrivals @ [m, 1], left @ [m, 1])], budget)

@@ -113,7 +113,8 @@ def homoclinic(
 ) -> Chains:
     """About `count` of the shortest loops, each from and to the rim of the widest hub."""
     hub, period = saddle.hubs(np.array([WIDEST])), len(saddle.points)
-    found, waiting = [Chains.none(system.dimension)], []
+    found = [Chains.none(system.dimension)]
+    waiting: list[Chains] = []
 
     def settle() -> None:
         loops = closed(system, hub, Chains.joined(waiting), monitor)

@@ -157,8 +157,8 @@ class _Search:
         chains, h = best_network(system, hubs, found, budget, monitor)
         if h <= self.best_network:
             return None
-        shares = entropy(chains.sources, chains.targets, chains.steps)[1]
-        shares, self.best_network = np.bincount(chains.sources, shares, len(hubs)), h
+        of_chains = entropy(chains.sources, chains.targets, chains.steps)[1]
+        shares, self.best_network = np.bincount(chains.sources, of_chains, len(hubs)), h
         used = int(np.count_nonzero(shares))
         self.survivors = hubs[np.argsort(-shares, kind="stable")[: min(used, int(SURVIVING * len(hubs)))]]
         return say_network(monitor, self._graph(hubs, chains, h), used, len(chains))

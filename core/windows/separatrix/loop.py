@@ -1,7 +1,7 @@
 """The windows along one homoclinic orbit of the standard map.
 
 Their axes lie along the saddle's two manifolds, which all but coincide, so only the axes need high precision.
-In those axes each step is diagonal, and the least radii are two running sums. Radii are in units of the hub's.
+In those axes each step is diagonal, and the least radii are two running sums. The hub's radii are 1.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ FULL = 0.999  # the most of the hub that an inequality may use
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """The part of a loop between two of its points, which lie in the hub, with the radii of all its points."""
+    """The part of a loop between two points in the hub, with the radii of all its points."""
 
     loop: Loop
     first: int

@@ -59,8 +59,8 @@ def proposals(map: Map, budget: int, monitor: Monitor) -> Iterator[WindowGraph |
         raise NothingProved(_too_wide(separatrix, phases))
     layer = _Layer(separatrix, best[0], 0.5 * (epsilon.middle < 0))
     say_hub(monitor, layer.graph(), 1)
-    for cut in best[1]:
-        layer.add(cut)
+    for first in best[1]:
+        layer.add(first)
         say_loops(monitor, layer.graph(), len(layer.steps))
     yield layer.graph()
     places = 2 * SPARE_DIGITS - 2 * log_angle(abs(float(epsilon.middle))) / math.log(10)

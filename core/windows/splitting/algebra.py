@@ -105,7 +105,7 @@ def midranges(groups: Integers, values: Floats, count: int) -> Floats:
     return (largest(groups, values, count, -HUGE) - largest(groups, -values, count, -HUGE)) / 2
 
 
-def leaders(groups: Integers, values: Floats, count: int) -> Integers:
+def leaders(groups: Integers, values: np.ndarray, count: int) -> Integers:
     """The row with the largest value in each group, or -1 for a group with none."""
     rows = np.flatnonzero(values == largest(groups, values, count)[groups])
     result = np.full(count, -1)

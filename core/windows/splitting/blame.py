@@ -13,7 +13,7 @@ CURVED = 0.3  # of the distortion that an edge can bear, above which its own nod
 BLAME_STEPS = 30
 
 
-def blamed(sizes: Sizes, hulls: Floats, weights: Floats, failing: Mask) -> tuple[Mask, Mask]:
+def blamed(sizes: Sizes, hulls: Floats, weights: np.ndarray, failing: Mask) -> tuple[Mask, Mask]:
     """The nodes that are too long, and those too thick, for the failing nodes' edges to cover."""
     count, rules = len(failing), sizes.rules
     sources, targets = rules.sources, rules.targets

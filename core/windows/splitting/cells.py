@@ -100,7 +100,7 @@ class Cells:
         rules, u = self.rules(self.bends), self.unstable
         moves, hulls, real = contracted(rules, self.hulls, self.limits)
         steps = np.stack([lengths(moves[:, :u]), lengths(moves[:, u:])], axis=1)
-        moving = (steps > STILL * hulls).any(axis=1)
+        moving = np.asarray((steps > STILL * hulls).any(axis=1))
         self.hulls = hulls + steps * ~moving[:, None]
         self._move(np.flatnonzero(moving), applied(self.frames[moving], moves[moving]))
         old, weights = self.frames, np.sqrt(self.weights) * real + 1e-100

@@ -38,7 +38,7 @@ class Growth:
     def promise(self) -> float:
         """About the entropy of the edges that hold, before diamonds are removed."""
         cells = self.cells
-        return parry(cells.sources, cells.targets, len(cells), self.sizes.holds * 1.0)[0]
+        return parry(cells.sources, cells.targets, len(cells), self.sizes.holds.astype(float))[0]
 
     def grow(self, most: int) -> None:
         """Split until there are about so many cells, or it is of no use."""

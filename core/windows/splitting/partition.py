@@ -163,7 +163,7 @@ class Partition:
         keys, pairs = np.unique(own * count + following, return_inverse=True)
 
         def scatter(values: Floats) -> Floats:
-            return np.bincount(own, lengths(values) ** 2, count)
+            return np.bincount(own, lengths(values) ** 2, count).astype(float, copy=False)
 
         within = places - means(pairs, places, len(keys))[pairs]
         unexplained = scatter(within) > (1 - EXPLAINED) * scatter(places - means(own, places, count)[own])

@@ -15,9 +15,8 @@ from typing import TYPE_CHECKING, Any
 from horseshoe._clash import require_no_clash
 
 if TYPE_CHECKING:
-    from explorer.export import plot as plot
-
     from core import *  # noqa: F403
+    from explorer.export import plot as plot
 
     __version__: str
 
