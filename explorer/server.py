@@ -18,6 +18,7 @@ from core.errors import InputError
 from core.limits import MAX_BOXES
 
 DEFAULT_PORT = 5006
+SESSION_SECONDS = 10  # for which a page is kept with no tab connected to it
 
 
 def serve(
@@ -94,7 +95,7 @@ def _run(
         location=False,
         static_dirs={"assets": str(STATIC), "gallery": str(PICTURES)},
         check_unused_sessions_milliseconds=1000,
-        unused_session_lifetime_milliseconds=10_000,
+        unused_session_lifetime_milliseconds=1000 * SESSION_SECONDS,
         session_token_expiration=3600,
         websocket_compression_level=1 if shared else None,  # images are mostly empty
     )

@@ -108,6 +108,12 @@ class PhasePlot(Chart):
             self.zoom(domain_bounds(map, axes), home=True)
         self._redraw()
 
+    def fill_height(self, fills: bool) -> None:
+        """Let it be taller than it is wide, as one of two side by side must be to fill their card."""
+        self.layout.css_classes = [name for name in self.layout.css_classes if name != "hs-tall"] + [
+            "hs-tall"
+        ] * fills
+
     def show_portrait(self, shown: bool) -> None:
         self._portrait = shown
         self._redraw()

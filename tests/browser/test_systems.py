@@ -59,7 +59,7 @@ def test_the_editor_typesets_at_each_key_and_marks_a_fault(visit):
 
 
 def test_windows_lie_on_the_portrait_and_an_edge_and_a_cycle_can_be_chosen(visit):
-    page = visit("map=generalised_henon&explore.prove=1")
+    page = visit("map=generalised_henon&effort=best&rounds=1&explore.prove=1")
     proved(page)
     button(page, "Last window").click()
     expect(legend(page)).to_contain_text("Too small to see")
@@ -86,7 +86,7 @@ def test_windows_lie_on_the_portrait_and_an_edge_and_a_cycle_can_be_chosen(visit
 
 
 def test_a_flow_shows_its_attractor_which_turns_and_takes_a_periodic_orbit(visit):
-    page = visit("map=rossler&explore.prove=1")
+    page = visit("map=lorenz&effort=best&rounds=1&explore.prove=1")
     expect(legend(page, "attractor")).to_contain_text("Section")
     wait_for_image(page, "portrait")
     image = "layer('attractor').data_source.data.image[0].reduce((sum, code, n) => sum + code * n, 0)"
@@ -97,8 +97,8 @@ def test_a_flow_shows_its_attractor_which_turns_and_takes_a_periodic_orbit(visit
     page.mouse.up()
     expect(page).to_have_url(re.compile("explore.turn="))
     wait_until(page, f"{image} !== argument", before, "attractor")
-    proved(page)
     expect(page.locator(".outcome")).to_contain_text("per unit of time")
+    proved(page)
     choose(page, "Periodic orbit", "1. Period")
     expect(legend(page, "attractor")).to_contain_text("Periodic orbit")
     expect(page.locator(".cycle")).to_contain_text("One lap takes")

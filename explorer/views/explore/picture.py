@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from core.jobs.queue import Ticket
+from core.maps.definition import Map
 from core.maps.geometry import Floats
 from explorer import parts
 from explorer.figures.cobweb import Cobweb
-from explorer.figures.viewport import Bounds
+from explorer.figures.viewport import Axes, Bounds, domain_bounds
 from explorer.plot.phase import PhasePlot
 from explorer.state import Visitor, is_planar
 from explorer.views.explore import guides, wording
@@ -30,6 +31,19 @@ _GUIDES = (
     ("homoclinic", "homoclinic", "Homoclinic points", "circle", 7),
     ("fixed", "fixed", "Fixed point", "circle", 10),
 )
+
+
+def _around(points: Floats, map: Map, axes: Axes) -> Bounds:
+    """A flow's domain holds its whole attractor, of which the section may cut only a small part."""
+    shown, whole = (
+        points[:, [map.axes.index(axis) for axis in axes]],
+        np.reshape(domain_bounds(map, axes), (2, 2)),
+    )
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    margin = np.maximum(0.15 * (high - low), 0.02 * (whole[:, 1] - whole[:, 0]))
+    sides = np.clip(np.column_stack([low - margin, high + margin]), whole[:, :1], whole[:, 1:])
+    left, right, bottom, top = sides.ravel().tolist()
+    return left, right, bottom, top
 
 
 class Picture:
@@ -84,12 +98,13 @@ class Picture:
     def _show_space(self) -> None:
         map = self.visitor.setting
         self._title.visible = is_flow = map.kind == "flow"
+        self.plot.fill_height(is_flow)
         if is_flow:
             from explorer.views.explore.space import Space  # only a flow needs the integrator
 
             self._title.object = wording.return_map(map)
             if self._space is None:
-                self._space = Space(self.visitor, self.display)
+                self._space = Space(self.visitor, self.display, self._frame)
                 self.layout.insert(0, self._space.layout)
         if self._space:
             self._space.show(map if is_flow else None)
@@ -105,13 +120,13 @@ class Picture:
         self.plot.set_map(new, keep_view=True, axes=self.display.axes_of(new))
         self._guides = {}
         self.visitor.drop(self._guides_job)
+        self._show_space()
         self.show_proof()
         if (old.formulas, old.domain, old.axes) != (new.formulas, new.domain, new.axes):
             self._draw_guides()  # at a new parameter the old curves stay until the new ones come
             if not merely_chosen:
                 self.display.param.update(axes="", turn=None, tilt=None)
             self._frame(reset=not merely_chosen)
-        self._show_space()
         self._new_layers()
 
     def _new_layers(self, event: Any = None) -> None:
@@ -148,6 +163,8 @@ class Picture:
         """Set the home view, and show the link's window unless it is `reset`."""
         fixed = self._guides.get("fixed", {}).get("fixed", np.empty((0, 2)))
         self.plot.centre_on(fixed[0] if self.display.centred and len(fixed) else None)
+        if self._space and (crossings := self._space.crossings) is not None and len(crossings):
+            self.plot.zoom(_around(crossings, self.plot.map, self.plot.axes), home=True)
         if reset:
             self.display.window = None
         elif self.display.window:

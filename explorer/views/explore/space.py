@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from core.maps.definition import Map
 from core.maps.geometry import Floats
 from explorer import parts
 from explorer.figures.attractor import STAGE, Attractor, best_view
+from explorer.figures.portrait import whole_portrait
 from explorer.plot.phase import PhasePlot
 from explorer.state import Visitor, is_complete
 from explorer.views.explore.display import Display
@@ -23,16 +25,21 @@ from explorer.views.explore.display import Display
 _DEGREES_PER_PIXEL = 0.5
 
 
-def _survey(map: Map, on_step: Any, cancel: threading.Event) -> tuple[float, float]:
-    """Names what is wrong with a stiff or exploding equation, before anything tries to draw it."""
+def _survey(map: Map, on_step: Any, cancel: threading.Event) -> tuple[tuple[float, float], Floats]:
+    """The best view, and the crossings of the section.
+
+    It names what is wrong with a stiff or exploding equation, before anything tries to draw it.
+    """
     from core.flows import prepared
 
     prepared(map, Monitor(None, cancel))
-    return best_view(map)
+    return best_view(map), whole_portrait(map)[0]
 
 
 class Space:
-    def __init__(self, visitor: Visitor, display: Display) -> None:
+    def __init__(self, visitor: Visitor, display: Display, on_survey: Callable[[], None]) -> None:
+        self.crossings: Floats | None = None
+        self._on_survey = on_survey
         self._visitor, self._display = visitor, display
         self._best: tuple[float, float] | None = None  # the view to start from, once the flow is surveyed
         self._cycle: Floats | None = None
@@ -60,7 +67,7 @@ class Space:
 
     def show(self, map: Map | None) -> None:
         self._visitor.drop(self._job)
-        self._best = self._cycle = None
+        self._best = self._cycle = self.crossings = None
         self._plot.clear()
         self.layout.visible = map is not None
         self._say("Following the solutions…")
@@ -76,7 +83,8 @@ class Space:
     def _plot(self) -> PhasePlot:
         plot = PhasePlot(self._visitor, STAGE, portrait=False, file_name="attractor")
         figure = plot.figure
-        figure.axis.visible, figure.outline_line_alpha = False, 0
+        figure.axis.visible, figure.outline_line_width = False, 0
+        plot.fill_height(True)
         figure.toolbar.active_drag, figure.styles = None, {"touch-action": "none"}
         figure.on_event(Pan, lambda event: self._dragged(event, ended=False))
         figure.on_event(PanEnd, lambda event: self._dragged(event, ended=True))
@@ -92,9 +100,10 @@ class Space:
     def _say(self, text: str, mood: str = "muted") -> None:
         self._note.object = f'<b>The flow</b> <span class="small {mood}">{parts.plain(text)}</span>'
 
-    def _surveyed(self, view: tuple[float, float] | None) -> None:
-        self._best = view
-        self._say("Drag to turn it." if view else "Its solutions took too long to follow.")
+    def _surveyed(self, survey: tuple[tuple[float, float], Floats] | None) -> None:
+        self._best, self.crossings = survey or (None, None)
+        self._on_survey()
+        self._say("Drag to turn it." if survey else "Its solutions took too long to follow.")
         self._follow()
 
     def _dragged(self, event: Any, ended: bool) -> None:

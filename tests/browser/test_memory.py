@@ -1,0 +1,53 @@
+"""Closed tabs leave nothing behind on the server."""
+
+import json
+import signal
+import time
+from urllib.request import ProxyHandler, build_opener
+
+from tests.browser.conftest import open_tab, running_server
+from tests.browser.figures import wait_for_image
+
+TABS = 200
+# A signal makes the server count what it holds. Its sessions end as soon as their tabs have gone.
+SETUP = """
+import collections, gc, json, signal, sys, explorer.server
+def census(*_):
+    gc.collect()
+    kinds = collections.Counter(type(each).__name__ for each in gc.get_objects())
+    held = {kind: kinds[kind] for kind in ("Visitor", "PhasePlot", "Document")}
+    print(json.dumps({"held": held, "blocks": sys.getallocatedblocks()}), flush=True)
+signal.signal(signal.SIGUSR1, census)
+explorer.server.SESSION_SECONDS = 1
+"""
+
+
+def once_all_have_gone(server):
+    """The blocks of memory that Python then holds."""
+    for _ in range(60):
+        server.process.send_signal(signal.SIGUSR1)
+        census = json.loads(server.process.stdout.readline())
+        if not any(census["held"].values()):
+            return census["blocks"]
+        time.sleep(1)
+    raise AssertionError(f"closed tabs are still held: {census}")
+
+
+def test_memory_is_level_after_200_tabs(browser, tmp_path):
+    """Chromium opens the first and the last. The others only ask for their pages, which builds them too."""
+    fetch = build_opener(ProxyHandler({})).open
+
+    def real_tab():
+        page = open_tab(browser, server.url, [])
+        wait_for_image(page, "portrait")
+        page.context.close()
+
+    with running_server(tmp_path, setup=SETUP) as server:
+        real_tab()
+        before = once_all_have_gone(server)
+        for _ in range(TABS - 1):
+            fetch(server.url).read()
+        real_tab()
+        after = once_all_have_gone(server)
+        assert not server.new_errors()
+    assert (after - before) / TABS < 100  # a page is about 30,000 blocks
