@@ -76,10 +76,20 @@ def step(beside: Slots, slot: int, direction: int) -> int:
     """The next slot in this direction. Row t of `beside` has the tile in each direction from tile t."""
     shift = 3 - 3 * (direction & 1)
     along, tile = (slot >> shift & 7) + 1 - (direction & 2), slot >> 6
-    tile += (np.int64(beside[tile, direction]) - tile) * (
-        along >> 3 & 1
-    )  # a branch here would often be guessed wrong
+    tile += (np.int64(beside[tile, direction]) - tile) * (along >> 3 & 1)  # with no branch, so arrays will do
     return tile << 6 | slot & (63 ^ 7 << shift) | (along & 7) << shift
+
+
+@inline
+def all_steps(beside: Slots, slot: int) -> tuple[int, int, int, int]:
+    """`step` in each of the four directions, in half the time."""
+    tile, bit = slot >> 6, slot & 63
+    return (
+        wide(beside[tile, EAST]) << 6 | bit & 7 if bit >= 56 else slot + 8,
+        wide(beside[tile, NORTH]) << 6 | bit & 56 if bit & 7 == 7 else slot + 1,
+        wide(beside[tile, WEST]) << 6 | bit | 56 if bit < 8 else slot - 8,
+        wide(beside[tile, SOUTH]) << 6 | bit | 7 if bit & 7 == 0 else slot - 1,
+    )
 
 
 @inline

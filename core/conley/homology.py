@@ -75,30 +75,31 @@ def range_of(members: Masks, first_range: Integers, box: int) -> int:
 
 
 @inline
-def _reach(beside: Slots, cells: Bytes, parent: Bytes, boxes: int, slot: int, direction: int) -> int:
-    """Add the vertex, or with `boxes` the box, in this direction to its forest, and return its slot.
+def _reach(
+    cells: Bytes, parent: Bytes, queue: Slots, tail: int, boxes: int, slot: int, other: int, direction: int
+) -> int:
+    """Add the vertex, or with `boxes` the box, `other` to its forest, if it is new and the edge to it unused.
 
-    That is if it is new and the edge between is unused. Otherwise this writes to slot 0, which is of no
-    cell, and returns 0. Half of all tries fail, so a branch would cost more.
+    It lies in this direction from the slot. Returns the queue's new length.
     """
-    other = step(beside, slot, direction)
     owner = slot if direction >> 1 == boxes else other
     edge, new = 1 << ((direction & 1) ^ boxes), _NEW_VERTEX >> boxes
-    taken = (cells[owner] & edge != 0) & (cells[other] & new != 0)
-    cells[owner] ^= edge * taken
-    cells[other] ^= new * taken
-    parent[other * taken] = direction ^ 2
-    return other * taken
+    if (cells[other] & new != 0) & (cells[owner] & edge != 0):
+        cells[owner] ^= edge
+        cells[other] ^= new
+        parent[other], queue[tail] = direction ^ 2, other
+        return tail + 1
+    return tail
 
 
 @kernel
 def _span(beside: Slots, cells: Bytes, parent: Bytes, boxes: int, queue: Slots, tail: int) -> int:
     """Span a forest breadth first from queue[:tail]. Returns how many more roots it needed.
 
-    The queue is one longer than the forest. It ends with every cell, each after its parent.
+    The queue is as long as the forest. It ends with every cell, each after its parent.
     """
     start, roots, new = 0, 0, _NEW_VERTEX >> boxes
-    for head in range(len(queue) - 1):
+    for head in range(len(queue)):
         if head == tail:
             while not cells[start] & new:
                 start += 1
@@ -106,9 +107,11 @@ def _span(beside: Slots, cells: Bytes, parent: Bytes, boxes: int, queue: Slots, 
             parent[start], queue[tail] = ROOT, start
             tail, roots = tail + 1, roots + 1
         slot = wide(queue[head])
-        for direction in range(4):
-            other = queue[tail] = _reach(beside, cells, parent, boxes, slot, direction)
-            tail += other != 0
+        east, north, west, south = bits.all_steps(beside, slot)
+        tail = _reach(cells, parent, queue, tail, boxes, slot, east, EAST)
+        tail = _reach(cells, parent, queue, tail, boxes, slot, north, NORTH)
+        tail = _reach(cells, parent, queue, tail, boxes, slot, west, WEST)
+        tail = _reach(cells, parent, queue, tail, boxes, slot, south, SOUTH)
     return roots
 
 
@@ -124,9 +127,10 @@ def _enter(beside: Slots, cells: Bytes, parent: Bytes, border: Slots, queue: Slo
         for direction in range(WEST, SOUTH + 1):
             other = step(beside, slot, direction)
             if (cells[slot] ^ cells[other]) & BOX:
-                outside, inward = (other, direction ^ 2) if cells[slot] & BOX else (slot, direction)
-                box = queue[tail] = _reach(beside, cells, parent, 1, outside, inward)
-                tail += box != 0
+                outside, box, inward = (
+                    (other, slot, direction ^ 2) if cells[slot] & BOX else (slot, other, direction)
+                )
+                tail = _reach(cells, parent, queue, tail, 1, outside, box, inward)
     return tail
 
 
@@ -195,13 +199,13 @@ def _forests(pair: IndexPair, monitor: Monitor) -> tuple[Forests, Slots, int, in
     f = Forests(beside, cells, *np.zeros((2, len(cells)), np.uint8))
 
     bases = bits.slots_in(inner[2] & exits[2])  # to start from |P0| keeps the cycles short
-    queue = np.empty(bits.count(inner[2]) + 1, np.uint32)
+    queue = np.empty(bits.count(inner[2]), np.uint32)
     f.vertex_parent[bases], queue[: len(bases)] = ROOT, bases
     components = _span(beside, cells, f.vertex_parent, 0, queue, len(bases))
     monitor.check()
-    queue, border = queue[: bits.count(members) + 1], bits.border(members, *behind[:2]) & (east | north)
+    queue, border = queue[: bits.count(members)], bits.border(members, *behind[:2]) & (east | north)
     entered = _enter(beside, cells, f.box_parent, bits.slots_in(border), queue)
-    return f, queue[:-1], components, _span(beside, cells, f.box_parent, 1, queue, entered)
+    return f, queue, components, _span(beside, cells, f.box_parent, 1, queue, entered)
 
 
 def homology(pair: IndexPair, monitor: Monitor) -> Homology:
