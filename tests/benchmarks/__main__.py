@@ -34,7 +34,7 @@ def main():
         "sections",
         nargs="*",
         metavar="SECTION",
-        help=f"by default {', '.join(usual)}; and only if named, as they take minutes each, {', '.join(LONG)}",
+        help=f"by default {', '.join(usual)}; and only if named, as they are long, {', '.join(LONG)}",
     )
     parser.add_argument("--against", metavar="COMMIT", help="also run this commit, and give the ratios")
     parser.add_argument("--small", action="store_true", help="run only small cases, to try the command")

@@ -22,7 +22,7 @@ import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 PRODUCT = ("core", "explorer", "assets", "pyproject.toml")
-PACKAGES = ("numba", "numpy", "python-flint", "cmgdb", "cmgraph")
+PACKAGES = ("numba", "numpy", "python-flint", "cmgdb")
 
 
 class Failed(Exception):

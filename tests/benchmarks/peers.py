@@ -1,6 +1,8 @@
 """The same jobs done by CMGDB and by cmgraph."""
 
-from tests.benchmarks.harness import ratio, shown, total
+from importlib.util import find_spec
+
+from tests.benchmarks.harness import Failed, ratio, shown, total
 
 # ε, depth and enclosure, for the four primary homoclinic orbits.
 PAIRS = [("1.995:2", 9, "box"), ("1:1.005", 11, "box"), ("0.7:0.701", 13, "box"), ("0.5", 15, "box")]
@@ -28,4 +30,29 @@ def cmgdb(run):
             "Whole proof faster by": ratio(theirs, proof),
             **{f"And at `{run.before.name}`": ratio(theirs, cost) for cost in before},
             "Answers agree": "yes" if theirs["agrees"] else DISAGREE,
+        }
+
+
+def cmgraph(run):
+    """The index against cmgraph.
+
+    cmgraph has no periodic axes and takes no given pair, so the job that all three do is the Hénon map at
+    (1.4, 0.3), from its whole domain down to the index of its attractor's boxes. CMGDB is given our pair.
+    """
+    if not find_spec("cmgraph"):
+        raise Failed("cmgraph is not installed: use `uv run --group benchmarks`.")
+    for depth in (7,) if run.small else (7, 8):
+        ours, first, second = (
+            run.now.call(f"top_down.{who}", "1.4", depth) for who in ("ours", "cmgdb", "cmgraph")
+        )
+        whole = total(second["descent"], second["index"])
+        yield {
+            "Depth": str(depth),
+            "Boxes, ours and cmgraph's": f"{ours['boxes']:,} and {second['boxes']:,}",
+            "Our index": shown(ours["index"]),
+            "CMGDB's": shown(first["index"]),
+            "cmgraph's": shown(second["index"]),
+            "Our whole job": shown(ours["whole"]),
+            "cmgraph's whole job": shown(whole),
+            "Faster by": ratio(whole, ours["whole"]),
         }

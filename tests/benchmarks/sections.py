@@ -1,4 +1,4 @@
-"""Each section takes a `Run` and yields the rows of one table. Its docstring is the table's title and note."""
+"""Each section takes a `Run` and yields the rows of one table. Its docstring is the title and note."""
 
 import csv
 import tempfile
@@ -6,8 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 
 from core.assets import ASSETS
+from tests.benchmarks.flows import best_flows, flows
 from tests.benchmarks.harness import duration, ratio, shown, total
-from tests.benchmarks.peers import PAIRS, cmgdb
+from tests.benchmarks.peers import PAIRS, cmgdb, cmgraph
 from tests.benchmarks.targets import LARGE, record, waits
 from tests.benchmarks.windows import more_windows, windows
 
@@ -98,8 +99,7 @@ def dashboard(run):
         yield {"Measure": what} | run.compared([each[what] for each in times], duration)
 
 
-SECTIONS = {
-    f.__name__: f
-    for f in (waits, cmgdb, growth, scaling, formulas, intervals, windows, more_windows, dashboard, record)
-}
-LONG = ("more_windows", "dashboard", "record")
+_USUAL = waits, cmgdb, cmgraph, growth, scaling, formulas, intervals, windows, flows
+_LONG = more_windows, best_flows, dashboard, record
+SECTIONS = {section.__name__: section for section in _USUAL + _LONG}
+LONG = [section.__name__ for section in _LONG]

@@ -7,6 +7,7 @@ from core.events import Monitor
 from core.windows.certify import certify
 from core.windows.separatrix.search import proposals
 from tests.benchmarks.harness import duration, measuring, shown
+from tests.benchmarks.targets import MAPS
 
 
 def henon_family(n):
@@ -20,6 +21,7 @@ CASES = {
     "Standard, ε = 0.01": lambda: core.Map.standard("0.01"),
     "Logistic": lambda: core.Map.load("logistic"),
     "Hénon": core.Map.henon,
+    "Coupled logistic, linearly": lambda: core.Map.load(MAPS / "coupled_logistic.toml"),
     "Generalised Hénon, 3 variables": lambda: henon_family(3),
     "Generalised Hénon, 4 variables": lambda: henon_family(4),
     "Generalised Hénon, 6 variables": lambda: henon_family(6),
