@@ -76,7 +76,8 @@ def step(beside: Slots, slot: int, direction: int) -> int:
     """The next slot in this direction. Row t of `beside` has the tile in each direction from tile t."""
     shift = 3 - 3 * (direction & 1)
     along, tile = (slot >> shift & 7) + 1 - (direction & 2), slot >> 6
-    tile += (wide(beside[tile, direction]) - tile) * (along >> 3 & 1)  # with no branch, so arrays will do
+    other: Any = np.int64(beside[tile, direction])  # `steps` runs this on arrays, so it has no branch
+    tile += (other - tile) * (along >> 3 & 1)
     return tile << 6 | slot & (63 ^ 7 << shift) | (along & 7) << shift
 
 
