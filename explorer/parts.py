@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 
 from core.assets import ASSETS
+from explorer import glossary
 
 STYLE = (ASSETS / "dashboard" / "parts.css").read_text(encoding="utf-8")
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
@@ -47,8 +48,17 @@ def plain(text: object) -> str:
 
 
 def markup(source: str = "", **options: Any) -> pn.pane.HTML:
-    r"""HTML with the classes of parts.css; \( … \) and $$ … $$ are typeset. Users' text needs `plain`."""
-    return pn.pane.HTML(source, stylesheets=[STYLE], **(WIDE | {"disable_math": False} | options))
+    r"""HTML with the classes of parts.css; \( … \) and $$ … $$ are typeset. Users' text needs `plain`.
+
+    The glossary's terms become links on their way to the browser.
+    """
+    usual = {
+        "stylesheets": [STYLE],
+        "disable_math": False,
+        "sanitize_html": True,
+        "sanitize_hook": glossary.linked,
+    }
+    return pn.pane.HTML(source, **(WIDE | usual | options))
 
 
 def prose(source: str = "", **options: Any) -> pn.pane.Markdown:
@@ -67,6 +77,19 @@ def rule() -> pn.Spacer:
 def term(text: str, role: str) -> str:
     """HTML for a word with the swatch of its colour in the figures."""
     return f'<span class="term"><i class="key box" style="--c: var(--hs-{role})"></i>{text}</span>'
+
+
+def legend(entries: Iterable[tuple[str, str, str]]) -> str:
+    """HTML for labels, roles and shapes. The role "regions" stands for all the regions' colours."""
+    several = ", ".join(f"var(--hs-region-{k}) {25 * k}% {25 * k + 25}%" for k in range(4))
+    keys = []
+    for label, role, shape in entries:
+        paint = role if role.startswith("#") else f"var(--hs-{role})"
+        paint = f"conic-gradient({several})" if role == "regions" else paint
+        keys.append(
+            f'<span class="term"><i class="key {shape}" style="--c: {paint}"></i>{plain(label)}</span>'
+        )
+    return f'<div class="legend">{"".join(keys)}</div>'
 
 
 def facts(rows: Mapping[str, object]) -> str:

@@ -88,18 +88,11 @@ class Chart(pn.viewable.Viewer):
         self.figure.on_event(DoubleTap, tapped)
 
     def legend(self, entries: Sequence[Entry]) -> None:
-        """Replace the legend. The role "regions" stands for all the regions' colours."""
+        """Replace the legend."""
         if list(entries) == self._entries:
             return
         self._entries = list(entries)
-        several = ", ".join(f"var(--hs-region-{k}) {25 * k}% {25 * k + 25}%" for k in range(4))
-        keys = []
-        for label, role, shape in entries:
-            paint = role if role.startswith("#") else f"var(--hs-{role})"
-            paint = f"conic-gradient({several})" if role == "regions" else paint
-            swatch = f'<i class="key {shape}" style="--c: {paint}"></i>'
-            keys.append(f'<span class="term">{swatch}{parts.plain(label)}</span>')
-        self._legend.object = f'<div class="legend">{"".join(keys)}</div>'
+        self._legend.object = parts.legend(entries)
         self._describe_legend()
 
     def _describe_legend(self) -> None:

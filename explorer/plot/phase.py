@@ -114,6 +114,9 @@ class PhasePlot(Chart):
             "hs-tall"
         ] * fills
 
+    def keep_square(self, kept: bool) -> None:
+        self._square.active = kept
+
     def show_portrait(self, shown: bool) -> None:
         self._portrait = shown
         self._redraw()

@@ -20,7 +20,7 @@ _NINE_BUTTONS = {
 
 
 def text_pane(name: str) -> pn.pane.HTML:
-    return pn.pane.HTML(stylesheets=_STYLES, disable_math=True, css_classes=[name], **parts.WIDE)
+    return parts.markup(stylesheets=_STYLES, disable_math=True, css_classes=[name])
 
 
 def callout(sentence: str, mood: str = "") -> str:
