@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import holoviews as hv
+import numpy as np
 
 from explorer import theme
 
@@ -72,8 +73,8 @@ def _raise(place: int, plot: Any, element: hv.Element) -> None:
 
 def swatch(role: str, dark: bool = False) -> str:
     """The one colour that stands for a role in a legend."""
-    shades = theme.colours(role, dark)
-    return shades[0 if role == "portrait" else len(shades) // 3]
+    colours = theme.colours(role, dark)
+    return colours[0 if role == "portrait" else len(colours) // 3]
 
 
 def _key(entry: Entry, dark: bool) -> Drawn:
@@ -85,16 +86,22 @@ def _key(entry: Entry, dark: bool) -> Drawn:
     return Drawn(hv.Scatter(nowhere, label=label), Look(shade, width=0, size=10, marker=marker))
 
 
+def shades(look: Look, dark: bool) -> list[str]:
+    """The colour of each of an Image's codes, as "#rrggbbaa"."""
+    colours = [shade for role in look.palette for shade in theme.colours(role, dark)]
+    return [CLEAR, *(f"{shade}{round(255 * each):02x}" for shade in colours for each in look.opacities)]
+
+
 def _palette(look: Look, dark: bool) -> dict[str, Any]:
-    shades = [shade for role in look.palette for shade in theme.colours(role, dark)]
-    cmap = [CLEAR, *(f"{shade}{round(255 * each):02x}" for shade in shades for each in look.opacities)]
+    cmap = shades(look, dark)
     return {"cmap": cmap, "clim": (-0.5, len(cmap) - 0.5)}
 
 
 def _shade(element: hv.Element, look: Look, dark: bool) -> Any:
     if look.role != "regions":
         return theme.colour(look.role, dark)
-    regions = set(element.dimension_values("region").tolist())
+    values = element.dimension_values("region")
+    regions = set(values[np.isfinite(values)].tolist())  # NaN parts one polygon from the next
     return hv.dim("region").categorize({each: theme.region_colour(int(each), dark) for each in regions})
 
 

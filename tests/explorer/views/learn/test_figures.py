@@ -4,27 +4,25 @@ import param
 import pytest
 
 from explorer.host import Host
-from explorer.views.learn import PAGES
+from explorer.lessons.course import PAGES
+from explorer.views.learn.live import Live
 from tests.explorer.test_state import Page
 
 
 def built(page_name, host):
     page = Page({"view": "learn"}, host)
-    figure = PAGES[page_name](page.visitor)
-    figure.build()
-    return page, figure
+    return page, Live(page.visitor, PAGES[page_name]())
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_setting_changes_the_caption_and_the_button_leads_on(name):
-    page, figure = built(name, Host(max_boxes=10**6))
+    page, live = built(name, Host(max_boxes=10**6))
+    figure = live.demo
 
     def caption():
-        page.run_until(lambda: not figure._busy)
-        assert figure._drawn_for == tuple(getattr(figure, each) for each in figure.inputs), (
-            figure._caption.object
-        )
-        return figure._caption.object
+        page.run_until(lambda: not live.busy)
+        assert live._computed_for == figure.arguments, live.caption.object
+        return live.caption.object
 
     captions = {caption()}
     for setting in figure.settings:
@@ -33,11 +31,11 @@ def test_every_setting_changes_the_caption_and_the_button_leads_on(name):
             setattr(figure, setting, value)
             captions.add(caption())
     assert len(captions) > 1
-    figure.explore()
+    figure.explore(page.visitor)
     assert page.visitor.view in ("explore", "steps") and not page.visitor.notices
 
 
 def test_a_lesson_keeps_to_the_budget_of_the_server():
-    page, figure = built("6.2", Host(max_boxes=1000))
-    page.run_until(lambda: not figure._busy)
-    assert "passed 1,000 boxes" in figure._caption.object
+    page, live = built("6.2", Host(max_boxes=1000))
+    page.run_until(lambda: not live.busy)
+    assert "passed 1,000 boxes" in live.caption.object

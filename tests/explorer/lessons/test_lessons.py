@@ -11,23 +11,23 @@ from core.boxes.tree import contains
 from core.events import Monitor
 from core.maps.dynamics import jacobians
 from explorer import theme
-from explorer.views.learn import PAGES, bottom_up, enclosures, index_pairs, standard_map, symbols, tangle
-from explorer.views.learn.lesson import lessons
+from explorer.lessons import bottom_up, enclosures, index_pairs, standard_map, symbols, tangle
+from explorer.lessons.course import PAGES
+from explorer.lessons.text import lessons, sections
 
 
 def computed(figure, *inputs):
     return figure.compute(Monitor(), 10**6, *inputs)
 
 
-def test_each_section_has_a_figure_something_to_try_and_known_colours():
-    sections = {
-        f"{number}.{place}": section.html
-        for number, lesson in enumerate(lessons(), 1)
-        for place, section in enumerate(lesson.sections, 1)
-    }
-    assert len(lessons()) == 6 and list(sections) == list(PAGES)
-    for html in sections.values():
-        assert html.count("Try it.") == 1
+def test_each_section_has_a_figure_an_exercise_with_its_answer_and_known_colours():
+    assert len(lessons()) == 8 and list(sections()) == list(PAGES)
+    for html in (section.html for section in sections().values()):
+        assert re.findall(r"Predict\.|Try it\.|<summary>Answer", html) == [
+            "Predict.",
+            "Try it.",
+            "<summary>Answer",
+        ]
         assert set() < set(re.findall(r"--hs-(\w+)", html)) <= set(theme.ROLES)
         assert not re.search(r"[$@]|\]\{|&(amp|gt|#x27);", html)
 
@@ -75,13 +75,13 @@ def test_leaks_lie_in_the_collar_until_the_last_round():
 
 
 def test_depth_7_floods_and_depth_8_works():
-    (flooded, _), (isolated, _), (thinner, _) = (computed(index_pairs.Flood, depth) for depth in (7, 8, 9))
+    flooded, isolated, thinner = (computed(index_pairs.Flood, depth) for depth in (7, 8, 9))
     assert (flooded.boxes, flooded.regions, flooded.proved) == (4**7, 1, False)
     assert isolated.entropy_lower_bound > thinner.entropy_lower_bound > 0
 
 
 def test_the_first_box_on_show_is_an_exit_box():
-    pair, figure = computed(index_pairs.Exits).pair, index_pairs.Exits
+    pair, figure = computed(index_pairs.Exits).index_pair, index_pairs.Exits
     assert contains(pair.exit_set.keys, pair.enclosure.grid.cover((figure.x, figure.y))).all()
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import functools
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpmath
 import numpy as np
@@ -14,14 +15,19 @@ from core.events import Monitor
 from core.maps.definition import Map
 from core.maps.dynamics import images
 from core.maps.geometry import Floats
-from explorer.plot.phase import PhasePlot
-from explorer.plot.series import SeriesChart
-from explorer.views.learn.figure import Figure, enclosure_of, standard
+from explorer.figures.marks import Area, Curve
+from explorer.figures.scene import AnyLayer
+from explorer.lessons.demo import Demo, Pointed, Scene, Shown
+from explorer.lessons.examples import GAP, TORUS, Series, boxes, chart, enclosure_of, standard
+
+if TYPE_CHECKING:
+    from explorer.state import Visitor
 
 STEPS, LOST = 400, 0.1
 _REFERENCE_BITS = 1000  # one step loses at most two bits, so these outlast the chart
 
 
+@functools.lru_cache(maxsize=2)
 def _orbit(bits: int) -> list[complex]:
     """The orbit of (0.01, 0) at ε = 2, not wrapped, with every operation rounded to so many bits."""
     numbers = mpmath.mp.clone()  # the global precision belongs to other threads too
@@ -34,9 +40,10 @@ def _orbit(bits: int) -> list[complex]:
     return points
 
 
-class Rounding(Figure):
+class Rounding(Demo):
     bits = param.Integer(53, bounds=(16, 128), label="Bits kept")
     inputs = ("bits",)
+    stored = {"bits": (16, 24, 32, 40, 53, 64, 80, 96, 106, 128)}
 
     @staticmethod
     def compute(monitor: Monitor, budget: int, bits: int) -> Floats:
@@ -45,22 +52,19 @@ class Rounding(Figure):
         )
         return abs(errors - errors.round())
 
-    def make_chart(self) -> SeriesChart:
-        axes = {"y_axis_type": "log", "y_range": (1e-42, 100), "x_range": (0, STEPS)}
-        return SeriesChart(
-            self.visitor, "steps", "distance from the true orbit", file_name="rounding", **axes
-        )
-
-    def draw(self, errors: Floats) -> str:
-        self.chart.line("lost", [0, STEPS], [1, 1], "muted", "The size of the torus", line_dash="dashed")
-        self.chart.line("error", np.arange(len(errors)), errors, "removed", "Error of the computed orbit")
+    def show(self, errors: Floats) -> Shown:
+        lines = [
+            Series([0, STEPS], [1, 1], "muted", "The size of the torus", "dashed"),
+            Series(np.arange(len(errors)), errors, "removed", "Error of the computed orbit"),
+        ]
+        figure = chart(lines, (0, STEPS, 1e-42, 100), ("steps", "distance from the true orbit"))
         lost = np.flatnonzero(errors > LOST)
-        if not len(lost):
-            return f"With {self.bits} bits the error has grown to {errors[-1]:.0e} after {STEPS} steps."
-        return f"With {self.bits} bits the error passes {LOST:g} after <b>{lost[0]}</b> steps."
+        fate = f"has grown to {errors[-1]:.0e} after {STEPS}"
+        fate = f"passes {LOST:g} after <b>{lost[0]}</b>" if len(lost) else fate
+        return Shown(figure, f"With {self.bits} bits the error {fate} steps.")
 
-    def explore(self) -> None:
-        self.visitor.explore(standard(2))
+    def explore(self, visitor: Visitor) -> None:
+        visitor.explore(standard(2))
 
 
 class Enclosed(NamedTuple):
@@ -81,40 +85,42 @@ def enclose(enclosure: Enclosure, point: tuple[float, float]) -> Enclosed:
     return Enclosed(enclosure, box, distinct(enclosure.edges(box)[1]), outlines)
 
 
-class OneBox(Figure):
+def _spread(spread: float) -> Map:
+    return Map.standard(f"{2 - spread:.2f}:{2 + spread:.2f}")
+
+
+class OneBox(Pointed):
     depth = param.Integer(4, bounds=(4, 7), label="Depth")
     spread = param.Number(0.0, bounds=(0, 1), step=0.05, label="Spread of ε")
     kind: Any = param.Selector(objects={"Rectangle": "box", "Tight": "tight"})
     x = param.Number(0.16, bounds=(0, 1), precedence=-1)
     y = param.Number(0.16, bounds=(0, 1), precedence=-1)
     inputs = ("depth", "spread", "kind", "x", "y")
+    stored = {
+        "depth": (4, 5),
+        "spread": (0, 0.5, 1),
+        ("x", "y"): ((0.16, 0.16), (0.47, 0.41), (0.97, 0.41), (0.72, 0.78), (0.28, 0.78)),
+    }
 
     @staticmethod
     def compute(
         monitor: Monitor, budget: int, depth: int, spread: float, kind: str, *point: float
     ) -> Enclosed:
-        map = Map.standard(f"{2 - spread:.2f}:{2 + spread:.2f}")
-        return enclose(enclosure_of(map, depth, kind), (point[0], point[1]))
+        return enclose(enclosure_of(_spread(spread), depth, kind), (point[0], point[1]))
 
-    def make_chart(self) -> PhasePlot:
-        plot = PhasePlot(self.visitor, standard(2), portrait=False)
-        return self.follow_clicks(plot)
-
-    def draw(self, enclosed: Enclosed) -> str:
-        plot, (middle, *extremes) = self.chart, enclosed.outlines
-        plot.boxes("grid", np.arange(4**self.depth), self.depth, "page", least=1, order=0)
-        plot.boxes("box", enclosed.box, self.depth, "set", "A box B")
-        plot.boxes("cover", enclosed.cover, self.depth, "enclosure", "Its enclosure F(B)")
-        plot.area("image", middle, "image", "Its true image f(B)")
-        gap = np.full((1, 2), np.nan)
-        plot.curve("outlines", np.concatenate([middle, gap, extremes[0], gap, extremes[1]]), "image")
+    def show(self, enclosed: Enclosed) -> Shown:
+        middle, low, high = enclosed.outlines
+        layers: dict[str, AnyLayer] = {
+            "grid": boxes(np.arange(4**self.depth), self.depth, "page", least=1, order=0),
+            "box": boxes(enclosed.box, self.depth, "set", "A box B"),
+            "cover": boxes(enclosed.cover, self.depth, "enclosure", "Its enclosure F(B)"),
+            "image": Area(middle, "image", "Its true image f(B)"),
+            "outlines": Curve(np.concatenate([middle, GAP, low, GAP, high]), "image"),
+        }
         values = f"every ε from {2 - self.spread:g} to {2 + self.spread:g}" if self.spread else "ε = 2"
         ends = " The outlines are the images at the two ends." if self.spread else ""
         share = f"<b>{len(enclosed.cover)}</b> of the {4**self.depth:,} boxes"
-        return f"{share} enclose the image, for {values}.{ends}"
+        return Shown(Scene(standard(2), TORUS, layers), f"{share} enclose the image, for {values}.{ends}")
 
-    def explore(self) -> None:
-        self.visitor.explore(self.result.enclosure.grid.map if self.result else standard(2))
-
-
-FIGURES = (Rounding, OneBox)
+    def explore(self, visitor: Visitor) -> None:
+        visitor.explore(_spread(self.spread))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import param
@@ -13,10 +13,17 @@ from core.maps.dynamics import images
 from core.maps.geometry import Floats, nearest_image
 from core.skeleton.homoclinic import homoclinic_orbits
 from core.skeleton.manifolds import manifold, saddles
-from explorer.views.learn.figure import SADDLE, Figure, standard
+from explorer.figures.marks import Area, Curve, Markers
+from explorer.figures.scene import AnyLayer
+from explorer.lessons.demo import Demo, Scene, Shown
+from explorer.lessons.examples import CENTRED, SADDLE, around, standard
+
+if TYPE_CHECKING:
+    from explorer.state import Visitor
 
 PATCH_RADIUS = 0.09  # along each eigenvector
 _SIDE_POINTS = 2000
+_CLOSE = 0.02  # the reach of the close-up
 _NEAR = 2e-3  # the spacing of a manifold's points
 
 
@@ -27,10 +34,12 @@ class Tangle(NamedTuple):
     stretch: float
 
 
-class Manifolds(Figure):
+class Manifolds(Demo):
     epsilon = param.Number(1.5, bounds=(0.5, 4), step=0.05, label="Kick ε")
     length = param.Number(2.5, bounds=(0.2, 12), step=0.1, label="Length of each branch")
+    view: Any = param.Selector(objects={"Whole": "whole", "Close-up": "close"})
     inputs = ("epsilon", "length")
+    stored = {"epsilon": (0.5, 1, 1.5, 2, 3), "length": (0.3, 0.8, 1.2, 1.8, 2.5, 4, 6, 9)}
 
     @staticmethod
     def compute(monitor: Monitor, budget: int, epsilon: float, length: float) -> Tangle:
@@ -45,18 +54,22 @@ class Manifolds(Figure):
         ]
         return Tangle(unstable, stable, points[reached[0] & reached[1]], saddle.stretch)
 
-    def draw(self, tangle: Tangle) -> str:
-        self.chart.curve("unstable", tangle.unstable, "unstable", "Unstable manifold", 2)
-        self.chart.curve("stable", tangle.stable, "stable", "Stable manifold", 2)
-        self.chart.points("crossings", tangle.crossings, "homoclinic", "Homoclinic points")
-        self.chart.points("saddle", SADDLE, "fixed", "Saddle", marker="diamond", size=16)
-        return (
+    def show(self, tangle: Tangle) -> Shown:
+        layers: dict[str, AnyLayer] = {
+            "unstable": Curve(tangle.unstable, "unstable", "Unstable manifold", 2),
+            "stable": Curve(tangle.stable, "stable", "Stable manifold", 2),
+            "crossings": Markers(tangle.crossings, "homoclinic", "Homoclinic points"),
+            "saddle": Markers(SADDLE, "fixed", "Saddle", 16, "diamond"),
+        }
+        bounds = CENTRED if self.view == "whole" else around(SADDLE, _CLOSE)
+        return Shown(
+            Scene(standard(self.epsilon), bounds, layers),
             f"At ε = {self.epsilon:g} the saddle stretches by λ = <b>{tangle.stretch:.3f}</b>. "
-            "The dots belong to four homoclinic orbits; the other crossings belong to more."
+            "The dots belong to four homoclinic orbits; the other crossings belong to more.",
         )
 
-    def explore(self) -> None:
-        self.visitor.explore(standard(self.epsilon))
+    def explore(self, visitor: Visitor) -> None:
+        visitor.explore(standard(self.epsilon))
 
 
 class Stretched(NamedTuple):
@@ -65,10 +78,12 @@ class Stretched(NamedTuple):
     strips: int  # of the image whose middle lines run right across the patch
 
 
-class Horseshoe(Figure):
+class Horseshoe(Demo):
     epsilon = param.Number(2.0, bounds=(1.5, 3), step=0.1, label="Kick ε")
     steps = param.Integer(1, bounds=(0, 6), label="Steps")
     inputs = ("epsilon", "steps")
+    stepped = "steps"
+    stored = {"epsilon": (1.5, 2, 2.5, 3)}
 
     @staticmethod
     def compute(monitor: Monitor, budget: int, epsilon: float, steps: int) -> Stretched:
@@ -86,17 +101,20 @@ class Horseshoe(Figure):
         corners = np.array([(-1, 1), (1, 1), (1, -1), (-1, -1)]) @ axes
         return Stretched(corners, image, _traversals(middle) if steps else 1)
 
-    def draw(self, stretched: Stretched) -> str:
-        self.chart.area("patch", stretched.patch, "set", "The patch")
-        self.chart.curve("image", stretched.image, "image", "The outline of its image", 2)
+    def show(self, stretched: Stretched) -> Shown:
+        layers: dict[str, AnyLayer] = {
+            "patch": Area(stretched.patch, "set", "The patch"),
+            "image": Curve(stretched.image, "image", "The outline of its image", 2),
+        }
+        scene = Scene(standard(self.epsilon), CENTRED, layers)
         if not self.steps:
-            return "The patch, with its sides along the saddle's eigenvectors."
+            return Shown(scene, "The patch, with its sides along the saddle's eigenvectors.")
         steps = "one step" if self.steps == 1 else f"{self.steps} steps"
         times = "<b>once</b>" if stretched.strips == 1 else f"<b>{stretched.strips} times</b>"
-        return f"After {steps} the middle of the image runs right across the patch {times}."
+        return Shown(scene, f"After {steps} the middle of the image runs right across the patch {times}.")
 
-    def explore(self) -> None:
-        self.visitor.explore(standard(self.epsilon))
+    def explore(self, visitor: Visitor) -> None:
+        visitor.explore(standard(self.epsilon))
 
 
 def _traversals(curve: Floats) -> int:
@@ -105,6 +123,3 @@ def _traversals(curve: Floats) -> int:
     changes = np.flatnonzero(np.diff(inside))
     before, after = curve[changes[::2], 0], curve[changes[1::2] + 1, 0]
     return int(((np.minimum(before, after) <= -1) & (np.maximum(before, after) >= 1)).sum())
-
-
-FIGURES = (Manifolds, Horseshoe)
