@@ -22,7 +22,7 @@ def title_of(entry: Entry) -> str:
 
 
 @functools.cache
-def _groups() -> list[dict[str, Any]]:
+def groups() -> list[dict[str, Any]]:
     members: dict[str, list[dict[str, str]]] = {title: [] for title in _GROUPS}
     for entry in gallery():
         map = named_map(entry.name)
@@ -39,7 +39,7 @@ class Gallery(JSComponent):
     _stylesheets = [(ASSETS / "dashboard" / "gallery.css").read_text(encoding="utf-8")]  # noqa: RUF012
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(groups=_groups(), **options)
+        super().__init__(groups=groups(), **options)
 
     def on_choice(self, callback: Callable[[str], None]) -> None:
         self.on_msg(lambda event: callback(str(event.data)))

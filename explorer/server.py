@@ -61,11 +61,14 @@ def _run(
     import panel as pn
     from bokeh.server.views.ws import WSHandler
     from panel.io.server import get_server
+    from tornado.web import RequestHandler
     from tornado.websocket import WebSocketHandler
 
+    from explorer import glossary
     from explorer.gallery import PICTURES
     from explorer.host import Host
     from explorer.shell import STATIC, open_page
+    from explorer.site.layout import glossary_page
     from explorer.wire import keep_order
 
     gc.freeze()
@@ -85,6 +88,10 @@ def _run(
         server.io_loop.add_callback(_warm_up)
         return open_page(host)
 
+    class Glossary(RequestHandler):
+        def get(self) -> None:
+            self.write(glossary_page(alone=True))
+
     server = get_server(
         {"/": page},
         port=port,
@@ -93,6 +100,7 @@ def _run(
         ],
         title="Horseshoe",
         location=False,
+        extra_patterns=[(f"/{glossary.PAGE}", Glossary)],
         static_dirs={"assets": str(STATIC), "gallery": str(PICTURES)},
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=1000 * SESSION_SECONDS,

@@ -19,6 +19,7 @@ from explorer.cli.prove import prove
 from explorer.cli.records import records
 from explorer.cli.reproduce import reproduce
 from explorer.cli.serve import serve
+from explorer.cli.site import site
 from explorer.cli.sweep import sweep
 from explorer.cli.verify import verify
 
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (serve, prove, verify, plot, sweep, reproduce, estimate, records):
+for command in (serve, prove, verify, plot, site, sweep, reproduce, estimate, records):
     app.command()(command)
 
 
