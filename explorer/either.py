@@ -10,11 +10,10 @@ import panel as pn
 from explorer import parts
 
 
-class Either(pn.viewable.Viewer):
+class Either:
     def __init__(self, boxes: Callable[[], Any], windows: Callable[[], Any]) -> None:
-        super().__init__()
         self._makers = boxes, windows
-        self._built: dict[bool, pn.viewable.Viewable] = {}
+        self._built: dict[bool, Any] = {}
         self._layout = pn.Column(styles={"min-height": "0"}, **parts.FILL)
 
     def __panel__(self) -> pn.Column:

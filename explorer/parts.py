@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import panel as pn
@@ -18,7 +18,7 @@ FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 
 NARROW = "@media (max-width: 1000px)"  # phones and upright tablets, where a view is one column that scrolls
 PHONE = "@media (max-width: 600px)"
-WRAPPING_BUTTONS = {
+WRAPPING_BUTTONS: dict[str, Any] = {
     "& button": {"whiteSpace": "nowrap"},
     PHONE: {
         "display": "grid",
@@ -174,3 +174,8 @@ def workspace(*columns: Any) -> pn.Row:
     """A whole view: `side`s and `card`s in a row that fills the window, or in one column."""
     styles = {"gap": "0.75rem", "padding": "0.75rem", "overflow": "auto hidden"}
     return laid_out("hs-workspace", *columns, layout=pn.Row, styles=styles)
+
+
+def on_choice(menu: pmui.MenuButton, callback: Callable[[Any], Any]) -> None:
+    """Call back with the item that was clicked, which the library's annotation takes for an event."""
+    menu.on_click(callback)

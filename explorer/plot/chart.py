@@ -19,7 +19,7 @@ from explorer.state import Visitor
 _SAME_SPOT = 5  # pixels
 
 
-class Chart(pn.viewable.Viewer):
+class Chart:
     """Show HoloViews elements through `elements`. They, the axes and the background follow the theme.
 
     It fills its container unless it has a `height`. Without `wheel`, the wheel scrolls the page instead.
@@ -38,7 +38,6 @@ class Chart(pn.viewable.Viewer):
         wheel: bool = True,
         **options: Any,
     ) -> None:
-        super().__init__()
         self.visitor = visitor
         self._entries: list[Entry] = []
         zoom, pan = WheelZoomTool(speed=1 / 350), PanTool()

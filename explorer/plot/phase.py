@@ -130,12 +130,12 @@ class PhasePlot(Chart):
 
     def zoom(self, bounds: Bounds, home: bool = False) -> None:
         """Show at least (left, right, bottom, top). With `home`, the reset tool comes back here."""
-        shown = self.fitted(bounds)
-        for axis, side in ((self.figure.x_range, slice(2)), (self.figure.y_range, slice(2, 4))):
-            start, end = map(float, shown[side])
-            axis.update(start=start, end=end, tags=[start, end, *map(float, bounds[side])])
+        asked, shown = np.array([bounds, self.fitted(bounds)], float).reshape(2, 2, 2).tolist()
+        axes = self.figure.x_range, self.figure.y_range
+        for axis, (low, high), (start, end) in zip(axes, asked, shown, strict=True):
+            axis.update(start=start, end=end, tags=[start, end, low, high])
             if home:
-                axis.update(reset_start=float(bounds[side][0]), reset_end=float(bounds[side][1]))
+                axis.update(reset_start=low, reset_end=high)
 
     def centre_on(self, point: ArrayLike | None) -> None:
         """Show the whole domain, with this point, if any, in the middle of each periodic axis."""

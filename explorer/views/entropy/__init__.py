@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import panel as pn
 import panel_material_ui as pmui
 
@@ -14,7 +16,7 @@ from explorer.views.entropy.model import Entropy
 from explorer.views.entropy.readout import Readout
 
 # The ends of the axis, and whether it is logarithmic.
-_WINDOWS = {
+_WINDOWS: dict[str, dict[str, Any]] = {
     "Everything": {"window": None},
     "The paper's range": {"window": (0.65, 2.05), "log": False},
     "Below the threshold": {"window": (0.2, 1.05), "log": False},
@@ -38,7 +40,7 @@ def build(visitor: Visitor) -> pn.Row:
     show_chart()
     buttons = [pmui.Button(label=label, variant="text", size="small", margin=0) for label in _WINDOWS]
     for button in buttons:
-        button.on_click(lambda event: model.param.update(_WINDOWS[event.obj.label]))
+        button.param.watch(lambda event: model.param.update(_WINDOWS[event.obj.label]), "clicks")
 
     def offer_windows(*_: object) -> None:
         for button in buttons[1:]:

@@ -21,9 +21,8 @@ _DIGITS = 6  # by which the enclosure is tightened: more than a picture shows, a
 _SPELT = 5  # windows of a cycle, in its label
 
 
-class Cycles(pn.viewable.Viewer):
+class Cycles:
     def __init__(self, visitor: Visitor, picture: Picture) -> None:
-        super().__init__()
         self._visitor, self._picture, self._display = visitor, picture, picture.display
         self._covering: Covering | None = None
         self._cycles: list[Cycle] = []

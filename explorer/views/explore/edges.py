@@ -22,15 +22,14 @@ from explorer.state import Visitor
 from explorer.views.explore.picture import Picture
 
 _MAX_LISTED = 60  # of one window's edges
-_HALF = {"styles": {"flex": "1 1 0", "min-width": "0"}}
+_HALF: dict[str, Any] = {"styles": {"flex": "1 1 0", "min-width": "0"}}
 _HINT = "A window's image must cross the next from side to side. Click any window in the picture."
 
 
-class Edges(pn.viewable.Viewer):
+class Edges:
     """Until the visitor chooses an edge, it shows a telling one and marks nothing on the portrait."""
 
     def __init__(self, visitor: Visitor, picture: Picture) -> None:
-        super().__init__()
         self._visitor, self._picture, self._display = visitor, picture, picture.display
         self._covering: Covering | None = None
         self._following = False

@@ -63,7 +63,7 @@ class MapEditor(pn.viewable.Viewer):
         self._preview = parts.markup(css_classes=["preview"])
         self._ranges = parts.stack()
         use = pmui.Button(label="Use this system", variant="outlined", **parts.WIDE)
-        use.on_click(lambda _: self.commit())
+        use.param.watch(lambda _: self.commit(), "clicks")
         blank = pmui.Button(label="Start afresh", variant="text", size="small", **parts.WIDE)
         blank.on_click(lambda _: self._fill(Draft(kind=self._kind.value), applied=False))
         self._download = download_button(
@@ -169,7 +169,7 @@ class MapEditor(pn.viewable.Viewer):
         except Fault as error:
             fault = error
         understood = map or draft.formulas_alone()
-        names = understood and understood.variables
+        names = list(understood.variables) if understood else None
         with suppress(InputError):
             names = names or draft.variables()
         if names and (rows := [self._side(name)[2] for name in names]) != self._ranges.objects:

@@ -38,5 +38,5 @@ def algorithm_buttons(player: Player) -> pmui.RadioButtonGroup:
 def examples_menu(player: Player) -> pmui.MenuButton:
     items = [{"label": title} for title in EXAMPLES]
     menu = pmui.MenuButton(label="Examples", items=items, variant="outlined", **parts.WIDE)
-    menu.on_click(lambda item: player.open_example(item["label"]))
+    parts.on_choice(menu, lambda item: player.open_example(item["label"]))
     return menu

@@ -137,7 +137,7 @@ def other_proofs(visitor: Visitor, study: Study) -> pn.Row:
     explore = pmui.Button(
         label="Change the map", variant="text", on_click=lambda _: visitor.open("explore"), **parts.WIDE
     )
-    examples.on_click(lambda item: study.prove(EXAMPLES[item["label"]]))
+    parts.on_choice(examples, lambda item: study.prove(EXAMPLES[item["label"]]))
     return parts.row(examples, explore, gap=0)
 
 

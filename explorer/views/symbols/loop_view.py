@@ -38,7 +38,7 @@ class LoopView(pn.viewable.Viewer):
             label="Add a loop to the word", variant="outlined", size="small", **parts.WIDE
         )
         self._zoom.on_click(lambda _: self._close_up())
-        self._menu.on_click(lambda item: loops.write((loops.word + item["letter"])[:MAX_WORD]))
+        parts.on_choice(self._menu, lambda item: loops.write((loops.word + item["letter"])[:MAX_WORD]))
         self._plot.on_window(loops.choose)
         self._graph.on_window(loops.choose)
         choice = (
@@ -104,7 +104,8 @@ class LoopView(pn.viewable.Viewer):
             {"label": f"{letter}: {wording.spelt(cycle, 5)} ({len(cycle):,} in all)", "letter": letter}
             for letter, cycle in zip(LETTERS, drawn.cycles, strict=False)
         ]
-        self._counts.show(self.loops.counts)
+        if self.loops.counts is not None:
+            self._counts.show(self.loops.counts)
 
     def _show_choice(self, *_: Any) -> None:
         loops, plot = self.loops, self._plot

@@ -101,13 +101,14 @@ class Loops(param.Parameterized):
 
     def _lay_out(self) -> None:
         certificate, around = self.certificate, self.around
+        if certificate is None:
+            return
 
         def work() -> tuple[Sketch, Figure]:
             drawn = sketch(certificate, around)
             return drawn, paths_figure(certificate, drawn.centre)
 
-        if certificate is not None:
-            self._run("sketch", work, self._laid_out)
+        self._run("sketch", work, self._laid_out)
 
     def _laid_out(self, found: tuple[Sketch, Figure] | None) -> None:
         if found is not None:
