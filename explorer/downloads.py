@@ -36,6 +36,8 @@ class Downloads(pn.viewable.Viewer):
         )
         self._button = download_button("Download", self._contents, variant="outlined")
         self._format.param.watch(lambda _: self.name_files(self._stem), "value")
+        # A file that is being made must keep its extension.
+        self._button.param.watch(lambda event: setattr(self._format, "disabled", event.new), "disabled")
         self.layout = parts.row(self._format, self._button)
 
     def __panel__(self) -> pn.Row:

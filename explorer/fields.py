@@ -41,7 +41,11 @@ def download_button(label: str, contents: Callable[[], bytes], **options: Any) -
 
     async def make() -> io.BytesIO:
         button.data = None  # the browser saves only what has changed, so the same file twice would be lost
-        return io.BytesIO(await asyncio.to_thread(contents))
+        button.disabled = True  # an animation takes seconds
+        try:
+            return io.BytesIO(await asyncio.to_thread(contents))
+        finally:
+            button.disabled = False
 
     button = pmui.FileDownload(callback=make, label=label, **(parts.WIDE | options))
     return button

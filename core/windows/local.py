@@ -36,9 +36,14 @@ class LocalMap:
     slopes_error: Floats
 
 
-def examined(like: WindowCertificate, windows: Sequence[Window]) -> Examination:
-    """Some windows of a certificate's map, with frames and enclosures where they have them."""
-    part = WindowCertificate(like.map, like.unstable, tuple(windows), np.empty((0, 2), np.int64), "0")
+def examined(like: WindowCertificate, windows: Sequence[Window], closed: bool = True) -> Examination:
+    """A path of windows of a certificate's map, with frames and enclosures where they have them.
+
+    Its edges are listed, because a flow's window is enclosed more tightly if one of them needs it.
+    """
+    sources = np.arange(len(windows) - (not closed))
+    edges = np.column_stack([sources, (sources + 1) % len(windows)])
+    part = WindowCertificate(like.map, like.unstable, tuple(windows), edges, "0")
     examination = Examination(part, lambda step, fraction: None)
     for _ in (*examination.misplaced(), *examination.undefined()):
         pass
@@ -55,7 +60,7 @@ def radii(matrix: arb_mat) -> Floats:
 
 def local_map(certificate: WindowCertificate, i: int, j: int) -> LocalMap:
     with precision(bits_for(certificate)):
-        pair = examined(certificate, [certificate.windows[i], certificate.windows[j]])
+        pair = examined(certificate, [certificate.windows[i], certificate.windows[j]], closed=False)
         if (miss := pair.offset(0, 1)) is None:
             raise NothingProved(f"window {i} is not proved to cover window {j}")
         into = pair.frames[pair.original[1]].inverse

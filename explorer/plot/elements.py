@@ -12,6 +12,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import numpy as np
 
 from explorer import theme
 from explorer.figures.look import Drawn, styled
@@ -30,6 +31,15 @@ class _Shown:
         return [*([self.halo] if self.halo else []), self.plot.handles["glyph_renderer"]]
 
 
+def _same(new: hv.Element, old: hv.Element) -> bool:
+    """A zoom leaves many layers as they were. Only tables are compared, as that is quick."""
+    if new is old or not isinstance(new, hv.Points | hv.Labels | hv.Curve | hv.Segments | hv.Rectangles):
+        return new is old
+    return new.dimensions() == old.dimensions() and all(
+        np.array_equal(new.dimension_values(each), old.dimension_values(each)) for each in new.dimensions()
+    )
+
+
 class Elements:
     """A layer's renderers are made when it is first shown, and afterwards only updated or hidden."""
 
@@ -44,7 +54,7 @@ class Elements:
             shown = self._shown.get(slot)
             if shown is None:
                 self._shown[slot] = self._make(f"{name} {slot[1]}" if slot[1] else name, part)
-            elif part.element is not shown.drawn.element or part.look != shown.drawn.look:
+            elif part.look != shown.drawn.look or not _same(part.element, shown.drawn.element):
                 self._update(shown, part)
         for slot, shown in self._shown.items():
             for renderer in shown.renderers if slot[0] == name else ():

@@ -51,11 +51,6 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
     picture = Image.open(downloaded(page, page.get_by_title("Save as PNG").first).path()).convert("RGB")
     assert {(0, 114, 178), (230, 159, 0)} <= {colour for _, colour in picture.getcolors(1 << 24)}
 
-    choose(page, "Take away", "LaTeX")
-    theorem = downloaded(page, button(page, "Download"))
-    assert theorem.suggested_filename == "standard-epsilon-0.5.tex"
-    assert str(bound(page)) in theorem.path().read_text(encoding="utf-8")
-
     click_at(page, 0.5, 0.45)
     expect(page.get_by_text("3,000 steps")).to_be_visible()
     click_at(page, 0.5, 0.2146)
@@ -63,6 +58,17 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
     button(page, "Zoom to B").click()
     wait_until(page, "figure.x_range.end - figure.x_range.start < 1e-3")
     wait_for_image(page, "boxes")
+
+
+def test_a_proof_downloads_in_every_format(visit):
+    page = visit("map=standard,epsilon:8&skeleton=homoclinic&depth=7&explore.prove=1")
+    expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
+    marks = {"SVG": b"<svg", "PDF": b"%PDF", "PNG": b"\x89PNG", "HTML": b"<html", "GIF": b"GIF89a"}
+    for kind, mark in (marks | {"LaTeX": str(bound(page)).encode()}).items():
+        choose(page, "Take away", kind)
+        file = downloaded(page, button(page, "Download"))
+        assert file.suggested_filename == f"standard-epsilon-8.{kind.lower().removeprefix('la')}"
+        assert mark in file.path().read_bytes()[:2000]
 
 
 def test_a_link_reopens_the_view_and_a_bad_one_says_so(visit):

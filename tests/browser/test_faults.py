@@ -73,6 +73,12 @@ def test_a_zoom_keeps_boxes_square_and_survives_new_data(visit):
     click_at(page, (before[0] + before[1]) / 2, (before[2] + before[3]) / 2)
     expect(legend(page)).to_contain_text("Your orbit")
     assert page.evaluate("sent") == 0  # only the layer that changed was drawn again
+    page.evaluate(script("window.resent = 0; layer('start').data_source.change.connect(() => resent++)"))
+    page.mouse.wheel(0, -100)
+    page.wait_for_function("sent > 0")
+    wait_for_image(page, "portrait")
+    assert page.evaluate("resent") == 0  # and a zoom leaves alone a marker, which does not depend on it
+    before = ranges(page)
     button(page, "Prove").click()
     button(page, "Last round").click()
     expect(legend(page)).to_contain_text("Exit set")

@@ -88,6 +88,7 @@ def _completed(algorithm: str, request: Request) -> Request:
     skeletons = {"2": "connections", "4": "connections", "5": "periodic", "proof": None}
     return replace(
         request,
+        method="boxes",
         skeleton=skeletons.get(algorithm, "homoclinic" if standard else "orbits"),
         enclosure=request.enclosure or ("box" if standard else None),
         max_boxes=min(request.budget, MAX_SET),

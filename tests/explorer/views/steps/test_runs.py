@@ -24,7 +24,7 @@ def steps_of(run):
     return [run.timelines[0].steps[n] for n in run.positions[:, 0]]
 
 
-@pytest.mark.parametrize("algorithm", LISTINGS)
+@pytest.mark.parametrize("algorithm", [name for name in LISTINGS if name != "windows"])
 def test_every_step_lights_a_line_and_every_line_is_reached(algorithm):
     steps = steps_of(recorded(algorithm))
     assert all(listings_for(algorithm, step)[0].lit(step) for step in steps)

@@ -80,6 +80,9 @@ def test_every_example_opens_as_it_is_described():
     page, view = opened(TWO)
     for title, (map, settings) in EXAMPLES.items():
         view.player.open_example(title)
+        if settings["algorithm"] == "windows":  # another view walks through these
+            assert (view.player.algorithm, page.visitor.map) == ("windows", map)
+            continue
         page.run_until(lambda: view.player.run)
         grid, last = view.player.run.enclosure.grid, view.player.run.timelines[0].steps[-1]
         assert (grid.map, grid.depth) == (map, settings["depth"]) and last.stage != "failed"
