@@ -74,8 +74,10 @@ class WindowCertificate:
         if isinstance(u, bool) or not isinstance(u, int | np.integer) or not 1 <= u <= n:
             raise InputError(f"unstable must be a whole number from 1 to {n}, the windows' dimension")
         windows, places = _checked_windows(self.windows)
-        if any(len(window.centre) != n for window in windows):
-            raise InputError(f"each window needs {n} coordinates, one for each variable but a section's")
+        for i, window in enumerate(windows):
+            if len(window.centre) != n:
+                names = ", ".join(self.map.variables[axis] for axis in self.map.axes)
+                raise InputError(f"window {i} is of dimension {len(window.centre)}; give it in ({names})")
         clean = {"unstable": int(u), "windows": windows, "places": places}
         clean["edges"] = _checked_edges(self.edges, len(windows))
         clean["entropy_lower_bound"] = _claim(self.entropy_lower_bound, "entropy_lower_bound")
@@ -154,7 +156,7 @@ FORMATS = {FORMAT: {"windows": _read_windows, "edges": lambda scanner: scanner.r
 def _claim(claim: object, name: str) -> str:
     if not isinstance(claim, str) or exact(claim, name) < 0:
         raise InputError(f'{name} must be a decimal of 0 or more in quotes, such as "0.25"')
-    return claim.strip().replace("−", "-")
+    return claim.strip().replace("−", "-").removeprefix("-")  # of a zero
 
 
 def _floats(texts: list[Any], *shape: int) -> NDArray[np.float64]:
@@ -226,8 +228,11 @@ def _checked_edges(given: Any, windows: int) -> NDArray[np.int64]:
         raise InputError(_BAD_EDGES)
     if len(edges) > MAX_EDGES:
         raise InputError(f"the certificate has more than the limit of {MAX_EDGES:,} edges; use fewer")
-    if (edges < 0).any() or (edges >= windows).any():
-        raise InputError(_BAD_EDGES)
+    if (outside := ((edges < 0) | (edges >= windows)).any(axis=1)).any():
+        raise InputError(
+            f"the edge {edges[outside.argmax()].tolist()} names a window that is not there; "
+            f"the certificate has {windows:,}, counted from 0"
+        )
     edges = edges.astype(np.int64)
     edges.flags.writeable = False
     return edges

@@ -20,6 +20,7 @@ from core.checker import balls
 from core.checker.balls import precision
 from core.checker.windows.enclosure import Frame, length
 from core.checker.windows.proof import Examination, bits_for
+from core.errors import InputError
 from core.limits import MAX_WINDOW_DIGITS
 from core.windows.graph import Floats
 from core.windows.local import examined, middles, radii
@@ -59,9 +60,14 @@ class EnclosedOrbit:
 
 
 def enclosed_orbit(certificate: WindowCertificate, cycle: tuple[int, ...], digits: int) -> EnclosedOrbit:
-    digits = max(0, min(digits, MAX_WINDOW_DIGITS - certificate.places - _SPARE_DIGITS))
+    if not all(np.isfinite(part[list(cycle)]).all() for part in (certificate.centres, certificate.axes)):
+        raise InputError("a window of this cycle reaches beyond the range of floats; choose another cycle")
+    # The copies keep to a certificate's limit on digits, even if a centre moves past a power of ten.
+    digits = max(0, min(digits, MAX_WINDOW_DIGITS - certificate.places - _SPARE_DIGITS - 1))
     with precision(bits_for(certificate) + 4 * (digits + _SPARE_DIGITS)):
         best = outer = examined(certificate, [certificate.windows[i] for i in cycle])
+        if not digits:
+            return _read(outer, cycle)
         centres, residual = _newton(outer, digits)
         power = min(digits, math.floor(-math.log10(max(residual, 1e-300)))) if residual else digits
         for shrinking in range(power, max(power - _SPARE_DIGITS, 0), -1):
@@ -78,7 +84,8 @@ def _frames(windows: Examination) -> list[Frame]:
 
 def _shrunken(outer: Examination, centres: list[arb_mat], shrinking: int, digits: int) -> Examination:
     given = outer.certificate
-    places = given.places + digits + _SPARE_DIGITS - 1
+    numbers = (x for window in given.windows for vector in (window.centre, *window.axes) for x in vector)
+    places = max(0, *(-int(Decimal(x).as_tuple().exponent) for x in numbers)) + digits + _SPARE_DIGITS
 
     def text(x: arb) -> str:
         return f"{round(balls.fraction_below(x) * 10**places)}e-{places}"
@@ -134,7 +141,7 @@ def _newton(outer: Examination, digits: int) -> tuple[list[arb_mat], float]:
 def _whole_periods(lift: arb_mat, windows: Examination) -> arb_mat:
     """The same lift, without the width that the parameters gave to the two terms of its difference."""
     pairs = zip(lift.entries(), windows.periods, strict=True)
-    return arb_mat([[0 if p is None else round(balls.guess(x / p)) * p] for x, p in pairs])
+    return arb_mat([[0 if p is None else balls.floor(balls.middle(x / p) + 0.5) * p] for x, p in pairs])
 
 
 def _holds_an_orbit(inner: Examination, outer: Examination) -> bool:

@@ -18,7 +18,7 @@ from core.checker.windows.covering import norm
 from core.checker.windows.meeting import Layout
 from core.limits import MAX_WINDOW_DIGITS, MAX_WINDOW_WORK
 from core.windows.certify import salvage
-from tests.windows.forgeries import FORGERIES, FULL, LOG_2, SADDLE, box, certificate, system
+from tests.windows.forgeries import FORGERIES, FULL, HALVES, LOG_2, SADDLE, TENT, box, certificate, system
 
 
 @pytest.mark.parametrize("name", FORGERIES)
@@ -204,6 +204,24 @@ def test_a_fan_of_copies_is_refused_before_any_pair_is_compared():
     verdict = verify(fan, on_progress=lambda step, fraction: steps.append(step))
     assert verdict.step == "diamonds" and "limit" in verdict.reason
     assert not {"diamonds", "covering"} & set(steps)
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+@pytest.mark.parametrize("end", ["sqrt(pi - pi)", "log(0.1 + 0.2 - 0.3)"])
+def test_an_end_of_the_domain_that_has_a_value_only_in_floats_is_rejected(end, periodic):
+    verdict = verify(certificate(system(["x"], (end, 1), periodic), [], []))
+    assert verdict.step == "windows" and "an end of the domain" in verdict.reason
+
+
+def test_the_reader_names_the_edge_or_window_at_fault():
+    with pytest.raises(InputError, match=r"edge \[1, 2\] .* has 2, counted from 0"):
+        certificate(TENT, HALVES, [[1, 1], [1, 2]])
+    with pytest.raises(InputError, match=r"window 1 is of dimension 1; give it in \(x, y\)"):
+        certificate(SADDLE, [box([0, 0], [1, 1]), HALVES[0]], [])
+
+
+def test_a_bound_of_zero_is_stated_without_a_sign():
+    assert str(verify(certificate(TENT, HALVES, [], "-0"))).endswith("at least 0.")
 
 
 @pytest.mark.parametrize("number", [f"1e-{MAX_WINDOW_DIGITS}", "1e999999999", "0." + "1" * MAX_WINDOW_DIGITS])

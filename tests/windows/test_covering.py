@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 import core
 from core import Covering, InputError, NothingProved
 from core.windows.cycles import simple_cycles
-from tests.windows.forgeries import FULL, HALVES, HORSESHOE, LOG_2, box, certificate, system
+from tests.windows.forgeries import FULL, HALVES, HORSESHOE, LOG_2, TRIPLING, box, certificate, system
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +73,31 @@ def test_an_orbit_may_wind_round_a_circle():
     circle = system(["3*x"], (0, 1), periodic=True)
     covering = Covering(certificate(circle, [box([0.26], [0.1]), box([0.74], [0.1])], [[0, 1], [1, 0]]))
     assert all(map(holds, covering.periodic_orbit([0, 1]).windows, [Fraction(1, 4), Fraction(3, 4)]))
+
+
+@pytest.mark.parametrize(("zeros", "radius"), [(1200, "1e-700"), (1997, "1")])
+def test_an_orbit_is_enclosed_however_many_digits_its_window_has(zeros, radius):
+    lengthy = certificate(system(["3*x - 25"], (0, 99)), [box(["12.4" + "0" * zeros], [1])], [[0, 0]])
+    (window,) = Covering(lengthy).periodic_orbit([0], 1000).windows
+    assert holds(window, Fraction(25, 2)) and Fraction(window.axes[0][0]) <= Fraction(radius)
+
+
+def test_a_window_may_lie_any_number_of_periods_out():
+    def orbit(centre):
+        return Covering(certificate(TRIPLING, [box([centre], [0.1])], [[0, 0]])).periodic_orbit([0])
+
+    (window,) = orbit(f"{10**30}.01").windows
+    assert holds(window, 10**30) and Fraction(window.axes[0][0]) == Fraction("1e-21")
+    with pytest.raises(InputError, match="range of floats"):
+        orbit("1e400")
+
+
+def test_an_edge_of_a_flow_that_covers_only_in_thirds_has_an_orbit_and_a_local_map():
+    f = core.Map.flow({"x": "sin(x)", "y": "-y"}, domain={"x": (-9, 9), "y": (-9, 9)}, period="1")
+    covering = Covering(certificate(f, [box([0, 0], [0.55, 0.55])], [[0, 0]]))
+    orbit, local = covering.periodic_orbit([0], 3), covering.local_map(0, 0)
+    assert (np.abs(orbit.points) <= orbit.radii).all() and orbit.radii.max() < 1e-3
+    assert abs(local.slopes[0, 0] - math.e) <= local.slopes_error[0, 0]
 
 
 def test_windows_far_thinner_than_floats_have_orbits_and_pictures():

@@ -107,17 +107,23 @@ class Examination:
         require_memory(len(first) * (1000 + n * (3 * n + 2) * (64 + balls.present_precision() // 8)))
         self.frames: dict[int, Frame] = {}
         self.enclosures: dict[int, Enclosure] = {}
-        self._sides = {
-            k: (_inner(f.ends[axis][0], +1), _inner(f.ends[axis][1], -1))
-            for k, axis in enumerate(f.axes)
-            if not f.periodic[axis]
-        }
-        self.periods = [
-            enclosing(constant(f.ends[axis][1])) - enclosing(constant(f.ends[axis][0]))
-            if f.periodic[axis]
-            else None
-            for axis in f.axes
-        ]
+        self._in_thirds: set[int] = set()  # of a flow's windows
+        try:
+            self._sides = {
+                k: (_inner(f.ends[axis][0], +1), _inner(f.ends[axis][1], -1))
+                for k, axis in enumerate(f.axes)
+                if not f.periodic[axis]
+            }
+            self.periods = [
+                enclosing(constant(f.ends[axis][1])) - enclosing(constant(f.ends[axis][0]))
+                if f.periodic[axis]
+                else None
+                for axis in f.axes
+            ]
+        except Undefined as fault:  # the map's reader tried the ends only in floats
+            raise Rejected(
+                "windows", f"an end of the domain may have no value, as {fault}; write it more simply"
+            ) from None
 
     def misplaced(self) -> Iterator[tuple[int, str]]:
         """The windows that are flat, or not within the domain."""
@@ -144,7 +150,9 @@ class Examination:
         f = self.certificate.map
         found: Iterable[Enclosure | Undefined]
         if f.kind == "flow":
-            found = self._flow_enclosures()
+            whole = self._integrated(list(self.frames), False)
+            again = [i for i, outcome in whole.items() if isinstance(outcome, Undefined)]
+            found = (whole | self._integrated(again, True)).values()
         else:
             found = map_enclosures(f, list(self.frames.values()), self.progress)
         for i, outcome in zip(self.frames, found, strict=True):
@@ -152,26 +160,24 @@ class Examination:
                 yield i, f"may hold a point where the map is undefined or jumps: {outcome}"
             else:
                 self.enclosures[i] = outcome
+        if f.kind == "flow":  # `offset` would do these one by one, on one core
+            pairs = {(self.original[i], self.original[j]) for i, j in self.certificate.edges.tolist()}
+            known = self.enclosures.keys()
+            self._tighten({i for i, j in pairs if known >= {i, j} and self._offset(i, j) is None})
 
-    def _flow_enclosures(self) -> Iterable[Enclosure | Undefined]:
-        """Each window whole, and again in thirds, which is tighter, if it or one of its edges fails."""
+    def _integrated(self, places: list[int], in_thirds: bool) -> dict[int, Enclosure | Undefined]:
+        """A flow's windows whole, or in thirds, which is tighter and slower."""
         from core.checker.flows import enclosures
 
-        def enclose(places: list[int], in_thirds: bool) -> dict[int, Enclosure | Undefined]:
-            windows = [self.certificate.windows[i] for i in places]
-            outcomes = enclosures(self.certificate.map, windows, self.progress, in_thirds)
-            return dict(zip(places, outcomes, strict=True))
+        self._in_thirds.update(places if in_thirds else ())
+        windows = [self.certificate.windows[i] for i in places]
+        outcomes = enclosures(self.certificate.map, windows, self.progress, in_thirds)
+        return dict(zip(places, outcomes, strict=True))
 
-        found = enclose(list(self.frames), False)
-        thirds = enclose([i for i, outcome in found.items() if isinstance(outcome, Undefined)], True)
-        found |= thirds
-        self.enclosures = {i: outcome for i, outcome in found.items() if isinstance(outcome, Enclosure)}
-        pairs = {(self.original[i], self.original[j]) for i, j in self.certificate.edges.tolist()}
-        weak = {i for i, j in pairs if self.enclosures.keys() >= {i, j} and self.offset(i, j) is None}
-        for i, outcome in enclose(sorted(weak - thirds.keys()), True).items():
+    def _tighten(self, weak: set[int]) -> None:
+        for i, outcome in self._integrated(sorted(weak - self._in_thirds), True).items():
             if isinstance(outcome, Enclosure):  # a window's time must not depend on which edges are listed
-                found[i] = outcome._replace(time=self.enclosures[i].time)
-        return found.values()
+                self.enclosures[i] = outcome._replace(time=self.enclosures[i].time)
 
     def not_covering(self) -> Iterator[int]:
         """The places of the edges that fail."""
@@ -191,6 +197,13 @@ class Examination:
         i, j = self.original[i], self.original[j]
         if i not in self.enclosures or j not in self.enclosures:
             return None
+        found = self._offset(i, j)
+        if found is None and self.certificate.map.kind == "flow" and i not in self._in_thirds:
+            self._tighten({i})
+            found = self._offset(i, j)
+        return found
+
+    def _offset(self, i: int, j: int) -> arb_mat | None:
         return covering_offset(self.enclosures[i], self.frames[j], self.certificate.unstable, self.periods)
 
     def longest_time(self, windows: Iterable[int]) -> Fraction | None:
