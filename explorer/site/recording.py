@@ -116,7 +116,7 @@ class Recording:
 
 def record(demo: Demo, results: dict[Any, Any]) -> Recording:
     """`results` keeps what has been computed, since several figures may show one proof."""
-    controls = sorted(_controls(demo), key=lambda control: control.name.split("-")[0] not in demo.inputs)
+    controls = sorted(controls_of(demo), key=lambda control: control.name.split("-")[0] not in demo.inputs)
 
     def result() -> Any:
         if (key := (demo.compute, demo.arguments)) not in results:
@@ -135,7 +135,7 @@ def record(demo: Demo, results: dict[Any, Any]) -> Recording:
     return recording
 
 
-def _controls(demo: Demo) -> list[Control]:
+def controls_of(demo: Demo) -> list[Control]:
     controls = []
     for names in (key for key in demo.stored if isinstance(key, tuple)):
         points = list(demo.stored[names])

@@ -8,11 +8,24 @@ import pytest
 
 from core import Map, prove
 from core.boxes.tree import contains
+from core.checker import verify
 from core.events import Monitor
-from core.maps.dynamics import jacobians
+from core.maps.dynamics import images, jacobians
+from core.maps.geometry import nearest_image
 from explorer import theme
-from explorer.lessons import bottom_up, enclosures, index_pairs, standard_map, symbols, tangle
+from explorer.lessons import (
+    bottom_up,
+    enclosures,
+    flows,
+    index_pairs,
+    leak,
+    standard_map,
+    symbols,
+    tangle,
+    windows,
+)
 from explorer.lessons.course import PAGES
+from explorer.lessons.stored import LOOPS, loops_of, stored
 from explorer.lessons.text import lessons, sections
 
 
@@ -125,3 +138,51 @@ def test_bottom_up_needs_these_depths_and_its_saving_grows():
         assert not prove(
             epsilon, skeleton="homoclinic", depth=depth - 1, enclosure="box", max_boxes=500_000
         ).proved
+
+
+def test_the_leak_is_a_true_orbit_whose_box_joins_in_that_round():
+    found = computed(leak.OneLeak)
+    grid, (inner, collar, leaks) = found.first.enclosure.grid, found.round
+    keys = grid.locate(found.orbit)
+    assert np.isin(keys, inner).tolist() == [True, False, True]
+    assert keys[1] in collar and keys[1] in leaks and found.second.box.tolist() == [keys[1]]
+    assert nearest_image(grid.map, images(grid.map, found.orbit[:2]) - found.orbit[1:]) == pytest.approx(0)
+
+
+def test_a_column_lists_the_crossings_and_each_word_has_its_orbit():
+    example = computed(symbols.Words)
+    for generator in example.generators:
+        column = example.matrix[:, generator.region]
+        assert np.flatnonzero(column).tolist() == sorted(generator.crossed) and abs(column).max() == 1
+    assert np.flatnonzero(example.matrix.diagonal()).tolist() == [0, 3, 5]
+    assert example.matrix[[4, 2, 1], [1, 4, 2]].all()
+    proof = example.proof
+    for word in symbols.WORDS[:-1]:
+        orbit = example.orbits[word]
+        visited = proof.index_map.regions.of(proof.index_pair.enclosure.grid.locate(orbit))
+        assert "".join(map(str, visited)) == word
+        assert (
+            abs(nearest_image(proof.map, images(proof.map, orbit) - np.roll(orbit, -1, axis=0))).max() < 1e-9
+        )
+    assert "no orbit" in symbols.OneWord(word=symbols.WORDS[-1]).show(example).caption
+    assert f"{math.exp(proof.entropy_lower_bound):.3f}" in sections()["5.3"].html
+
+
+def test_the_checker_accepts_a_small_window_and_refuses_a_large_one():
+    assert [computed(windows.OneWindow, size).accepted for size in (0.02, 0.1, 0.4)] == [True, True, False]
+
+
+def test_the_bound_of_several_loops_solves_the_equation_in_the_text():
+    for count in (2, LOOPS):
+        bound, loops = float(computed(windows.Loops, count)), loops_of(stored("henon"), count)
+        assert sum(math.exp(-bound * len(loop)) for loop in loops) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["henon", "rossler"])
+def test_the_stored_certificates_are_accepted(name):
+    assert verify(stored(name)).accepted
+
+
+def test_rosslers_orbit_doubles_and_then_never_closes():
+    for c, said in {"2.5": "1 dot<", "3.5": "2 dots", "4": "4 dots", "5.7": "as shown"}.items():
+        assert said in flows.Hump(c=c, returns=100).show(computed(flows.Hump, c)).caption
