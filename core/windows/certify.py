@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 import numpy as np
@@ -71,7 +71,9 @@ def salvage(draft: WindowCertificate, progress: Progress) -> WindowCertificate:
 
 
 def _rounded_down(bound: Fraction) -> str:
-    return f"{Decimal(math.floor(bound * 10**PLACES)).scaleb(-PLACES):f}"
+    """In integers, since Decimal's arithmetic rounds to the nearest, at whatever precision a caller set."""
+    whole, rest = divmod(math.floor(bound * 10**PLACES), 10**PLACES)
+    return f"{whole}.{rest:0{PLACES}}"
 
 
 def _reason(faults: list[tuple[int, str]], failed: int, edges: int) -> str:

@@ -5,10 +5,11 @@ import pytest
 from flint import arb_mat
 from scipy.integrate import solve_ivp
 
-from core import Cancelled, InputError, Map
+from core import InputError, Map
 from core.certificates.windows import Window
 from core.checker.balls import precision
 from core.checker.flows.integrator import BITS, Integrator
+from core.errors import Cancelled
 from core.flows import Flow, FlowSystem, attractor
 from core.maps.dynamics import images
 

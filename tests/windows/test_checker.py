@@ -1,5 +1,6 @@
 """The checker of windows: forgeries, the need for each check, known entropies and limits."""
 
+import decimal
 import importlib
 import inspect
 import itertools
@@ -218,6 +219,12 @@ def test_the_reader_names_the_edge_or_window_at_fault():
         certificate(TENT, HALVES, [[1, 1], [1, 2]])
     with pytest.raises(InputError, match=r"window 1 is of dimension 1; give it in \(x, y\)"):
         certificate(SADDLE, [box([0, 0], [1, 1]), HALVES[0]], [])
+
+
+def test_a_bound_is_rounded_down_whatever_the_callers_decimal_precision():
+    with decimal.localcontext(prec=10):
+        saved = salvage(certificate(TENT, HALVES, FULL), lambda step, fraction: None)
+    assert saved.entropy_lower_bound == "0.6931471805589"
 
 
 def test_a_bound_of_zero_is_stated_without_a_sign():
