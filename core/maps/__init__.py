@@ -1,1 +1,1 @@
-"""Maps of a plane, cylinder or torus."""
+"""Maps and flows: their formulas, parameters and domains."""

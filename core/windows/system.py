@@ -34,7 +34,7 @@ class System(ABC):
     cost: float
 
     def __init__(self, map: Map) -> None:
-        axes = list(getattr(map, "axes", (0, 1)))
+        axes = list(map.axes)
         self.map, self.dimension = map, len(axes)
         self.low = np.array([float(map.domain[k].low) for k in axes])
         self.high = np.array([float(map.domain[k].high) for k in axes])

@@ -80,7 +80,7 @@ def check_bound(graph: csr_array, claim: Fraction, progress: Progress) -> None:
 
 def check_times(certificate: WindowCertificate, longest: Fraction | None) -> Decimal | None:
     """By Abramov's formula, a flow's entropy is at least its map's, divided by the longest time."""
-    if getattr(certificate.map, "kind", "map") != "flow":
+    if certificate.map.kind != "flow":
         return None
     if (claim := certificate.return_time_upper_bound) is not None and Fraction(claim) < (longest or 0):
         raise Rejected("time", f"a return may take {float(longest or 0):.9g}, which is longer than the claim")
