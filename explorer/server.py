@@ -145,6 +145,15 @@ def _unless_a_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 def _warm_up() -> None:
     """Once the first page has left, load the kernels of its portrait while the browser draws it."""
     from explorer.figures.scene import warm_up
+    from explorer.plot.elements import bokeh_renderer
     from explorer.state import named_map
 
-    threading.Thread(target=warm_up, args=(named_map("standard"),), daemon=True).start()
+    def load() -> None:
+        gc.disable()  # as during the other imports
+        try:
+            bokeh_renderer()
+            warm_up(named_map("standard"))
+        finally:
+            gc.enable()
+
+    threading.Thread(target=load, daemon=True).start()

@@ -4,6 +4,10 @@ A message names a Bokeh model in full only the first time, and by its id afterwa
 at each change but sends it when the callback ends, while Panel sends at once, or from a queue of its own if
 the socket is busy. So a later message could overtake the one that introduced its model, or be left in that
 queue. Here both post to one outbox, which is written whole at the next turn of the event loop.
+
+No public interface orders the two: `Document.hold` and `pn.io.hold` gather the changes of one callback, but
+Panel still picks the path for them. This file, and with it the caps on Bokeh and Panel, can go when
+tests/browser/test_wire.py passes without `keep_order`.
 """
 
 from __future__ import annotations

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
 
 from core.maps.geometry import Floats
 from explorer.figures.viewport import Viewport
@@ -46,4 +45,6 @@ def scatter(viewport: Viewport, points: Floats, codes: ArrayLike = 1) -> Bins:
 
 def thickened(image: Codes, pixels: int) -> Codes:
     """Datashader's own `spread` would take seconds to compile."""
+    from scipy import ndimage
+
     return ndimage.maximum_filter(image, pixels, mode="constant") if pixels > 1 else image

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
 
 from explorer import theme
@@ -29,6 +28,13 @@ class _Shown:
     @property
     def renderers(self) -> list[Any]:
         return [*([self.halo] if self.halo else []), self.plot.handles["glyph_renderer"]]
+
+
+def bokeh_renderer() -> Any:
+    """Loaded when first wanted, so that a new server sends its first page sooner."""
+    from holoviews.plotting.bokeh import BokehRenderer
+
+    return hv.Store.renderers[BokehRenderer.backend]
 
 
 def _same(new: hv.Element, old: hv.Element) -> bool:
@@ -80,7 +86,7 @@ class Elements:
                 shown.renderers[-1].visible = visible
 
     def _make(self, name: str, part: Drawn) -> _Shown:
-        element, renderer = styled(part, dark=self._dark), hv.Store.renderers["bokeh"]
+        renderer, element = bokeh_renderer(), styled(part, dark=self._dark)
         plot = renderer.plotting_class(element)(
             element, renderer=renderer, overlaid=1, show_legend=False, apply_ranges=False
         )

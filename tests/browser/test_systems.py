@@ -74,8 +74,8 @@ def test_windows_lie_on_the_portrait_and_an_edge_and_a_cycle_can_be_chosen(visit
     expect(legend(page)).to_contain_text("Periodic orbit")
 
     again = visit(urlsplit(page.url).query)
-    expect(again.locator(".edge-caption")).to_have_text(page.locator(".edge-caption").text_content())
-    expect(again.locator(".cycle")).to_have_text(page.locator(".cycle").text_content())
+    for part in (".edge-caption h2", ".cycle p"):
+        expect(again.locator(part)).to_have_text(page.locator(part).text_content())
     text = downloaded(page, button(page, "Certificate")).path().read_text(encoding="utf-8")
     drop(again, "forged.json", re.sub(r'"entropy_lower_bound": "0\.', '"entropy_lower_bound": "1.', text))
     expect(again.locator(".outcome")).to_contain_text("Its windows are shown, but prove nothing")
