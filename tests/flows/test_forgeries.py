@@ -160,6 +160,16 @@ def test_a_step_across_a_kink(check, kink):
     assert rejected(check(forced(f"1 + {kink}", "1"), [0.5], covers=False), "windows")
 
 
+@pytest.mark.parametrize(
+    "formula",
+    ["0*(x/k)", "(x/k)^0", "if(k > 0, x, -x)", "min(x, k)", "x*abs(x)", "exp(-1/x^2)", "max(x, 1/0)"],
+)
+def test_an_orbit_that_rests_where_the_field_is_not_smooth(check, formula):
+    """No speed carries it across the fault, and a factor of 0 must not hide that."""
+    verdict = check(forced(formula, "1", parameters={"k": ["-0.001", "0.001"]}), [0], covers=False)
+    assert rejected(verdict, "windows", "kink")
+
+
 def test_a_step_across_a_jump_in_time(check):
     assert rejected(check(forced("x*sign(cos(t))"), [0], covers=False), "windows", "kink")
 
@@ -188,6 +198,12 @@ def test_a_return_time_that_only_the_centre_keeps(check):
     flow = wavy(1, u="0", s="1 + u", h="(1 + u)*cos(s)")
     assert check(flow, [0, 0], size=0.001, covers=False, return_time_upper_bound="6.31")
     assert rejected(check(flow, [0, 0], size=0.001, covers=False, return_time_upper_bound="6.289"), "time")
+
+
+def test_a_return_time_that_only_some_parameters_keep(check):
+    flow = wavy(1, u="0", s="k", h="k*cos(s)", parameters={"k": ["0.999", "1"]})
+    assert check(flow, [0, 0], covers=False, return_time_upper_bound="6.31")
+    assert rejected(check(flow, [0, 0], covers=False, return_time_upper_bound="6.289"), "time")
 
 
 def test_a_bound_per_time_that_the_bound_per_return_does_not_give(check):

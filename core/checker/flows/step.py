@@ -21,6 +21,7 @@ _SECOND_TOLERANCE = 0.01  # of a step's second derivative, relative to the field
 _ROOM = 1 / 32  # by which the guess of a tube is widened, of its own width and of its widest side's
 _SQUARING = 0.4  # of a set's lead along the flow, taken out in one step; a delay has a width of its own
 _UNIT = arb(0, 1)
+_NOT_SMOOTH = "the field may be undefined, or have a kink or a jump, on the way"
 
 
 class Start:
@@ -70,6 +71,8 @@ class Step:
         self.start, self._longest = start, magnitude(span)
         around = arb_poly([middle(span), ONE])  # a polynomial's range is tightest about the middle
         ranges = [orbit(around)(_UNIT * radius(span)) for orbit in start.orbits]
+        if not all(map(finite, ranges)):
+            raise Undefined(_NOT_SMOOTH)
         widths = [guess(radius(x)) for x in ranges]
         least = _ROOM * max(widths) + 2.0**-50 * max(abs(guess(x)) for x in ranges) + 1e-100
         self.tube = [
@@ -79,7 +82,7 @@ class Step:
         series = start.expand(self.tube, start.time + span, ORDERS)
         matrices = chain(series.jacobian, *series.hessians.values())
         if not all(map(finite, chain(*series.solution, reduce(arb_mat.__add__, matrices).entries()))):
-            raise Undefined("the field may be undefined, or have a kink or a jump, on the way")
+            raise Undefined(_NOT_SMOOTH)
         reach = _UNIT * self._longest**q
         if not all(
             inside(x + rest[q] * reach, e)
