@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -44,6 +45,11 @@ class Scene:
 class Shown(NamedTuple):
     picture: Scene | Figure
     caption: str  # HTML
+
+    @property
+    def html(self) -> str:
+        """The caption, whose lines do not break inside a relation such as h ≥ 0."""
+        return re.sub(" ([=≥≈]) ", r"&nbsp;\1&nbsp;", self.caption)
 
 
 @dataclass(frozen=True, eq=False)

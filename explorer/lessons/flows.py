@@ -28,14 +28,15 @@ if TYPE_CHECKING:
 
 RETURNS, CYCLES, MOST_DOTS = 8, 5, 500
 TURN, TILT = 30, 30  # degrees
-_START, _SETTLING = (-6.0, 0.03), 300  # returns, by which a solution has reached the attractor
+_START, _CHAOTIC = (-6.0, 0.03), "5.7"
+_SETTLING = 300  # returns, by which a solution has come near its closed orbit
 _SAME_DOT = 0.02
 _HUMP = (-11.5, -2.0, -11.5, -2.0)
 _HUMP_AXES = ("y at one crossing", "y at the next")
 _DIAGONAL = Series(_HUMP[:2], _HUMP[2:], "muted", "Diagonal", "dashed")
 
 
-def _rossler(c: str = "5.7") -> Map:
+def _rossler(c: str = _CHAOTIC) -> Map:
     return Map.load("rossler").with_parameters({"c": c})
 
 
@@ -44,10 +45,11 @@ class Crossings(NamedTuple):
     times: Floats  # taken to reach each
 
 
-def crossings(c: str = "5.7") -> Crossings:
-    flow = Flow(_rossler(c))
-    legs = flow.returns([_START], _SETTLING + MOST_DOTS + 1)
-    return Crossings(legs.states[0, _SETTLING:][:, flow.axes], legs.times[0, _SETTLING:])
+def crossings(c: str = _CHAOTIC) -> Crossings:
+    """A chaotic solution is shown from its start, as rounding would decide where it is later on."""
+    flow, skipped = Flow(_rossler(c)), 0 if c == _CHAOTIC else _SETTLING
+    legs = flow.returns([_START], skipped + MOST_DOTS + 1)
+    return Crossings(legs.states[0, skipped:][:, flow.axes], legs.times[0, skipped:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ class Returns(_OfRossler):
 
     def show(self, found: Crossings) -> Shown:
         n = self.step + 1
-        before, after = (f"({y:.2f}, {z:.4f})" for y, z in found.points[n - 1 : n + 1])
+        before, after = (f"({y:.2f}, {z:.4f})".replace("-", "−") for y, z in found.points[n - 1 : n + 1])
         return Shown(
             _in_space(_Solution(_rossler(), self.turn, TILT, found.points[:n])),
             f"<b>Return {n}.</b> From (y, z) = {before}, the solution comes back after {found.times[n]:.2f} "
@@ -89,7 +91,7 @@ class Returns(_OfRossler):
 
 
 class Hump(_OfRossler):
-    c: Any = param.Selector(objects={f"c = {c}": c for c in ("2.5", "3.5", "4", "5.7")}, default="5.7")
+    c: Any = param.Selector(objects={f"c = {c}": c for c in ("2.5", "3.5", "4", "5.7")}, default=_CHAOTIC)
     returns = param.Integer(5, bounds=(1, MOST_DOTS), label="Returns")
     inputs = ("c",)
     stored = {"returns": (1, 2, 3, 5, 10, 20, 50, 100, MOST_DOTS)}

@@ -20,7 +20,7 @@ from explorer.figures.graph import Drawing, graph_parts, lay_out
 from explorer.figures.marks import Curve, Markers
 from explorer.figures.scene import AnyLayer
 from explorer.lessons.demo import Demo, Scene, Shown, Targets
-from explorer.lessons.examples import CENTRED, GAP, Series, boxes, chart, homoclinic, prove
+from explorer.lessons.examples import CENTRED, GAP, Series, around, boxes, chart, homoclinic, prove
 
 if TYPE_CHECKING:
     from explorer.state import Visitor
@@ -89,28 +89,27 @@ def _table(matrix: Integers, chosen: int) -> str:
 
 class Generators(_OfExample):
     region = param.Integer(0, bounds=(0, REGIONS - 1), label="Region")
-    stage: Any = param.Selector(objects=_STAGES, default="image")
+    stage: Any = param.Selector(objects=_STAGES)
 
-    def targets(self, example: Example) -> Targets:
-        keys, grid = example.proof.neighbourhood.keys[::4], example.proof.index_pair.enclosure.grid
-        regions = example.proof.index_map.regions.of(keys).tolist()
-        return Targets(
-            ("region",), nearest_image(grid.map, grid.centres(keys)), [(each,) for each in regions]
-        )
+    def click(self, example: Example, x: float, y: float) -> None:
+        keys, grid = example.proof.neighbourhood.keys, example.proof.index_pair.enclosure.grid
+        nearest = np.hypot(*nearest_image(grid.map, grid.centres(keys) - (x, y)).T).argmin()
+        self.region = int(example.proof.index_map.regions.of(keys)[nearest])
 
     def show(self, example: Example) -> Shown:
         generator, layers = example.generators[self.region], _regions(example)
-        layers["generator"] = Curve(generator.cycle, "generator", "A generator", 5)
+        bounds = around(nearest_image(example.proof.map, generator.cycle[0]), 0.12)
         caption = f"The generator of region <b>{self.region}</b> runs from exit to exit. Where will it go?"
         if self.stage == "image":
-            layers["image"] = Curve(generator.image, "image", "Its image", 4)
+            layers["image"], bounds = Curve(generator.image, "image", "Its image", 3), CENTRED
             caption = (
                 f"{_table(example.matrix, self.region)}The generator of region <b>{self.region}</b> is "
                 f"stretched across {listed(generator.crossed)}. So column {self.region} of <var>M</var> has "
                 "±1 in just those rows, with −1 where the image runs against that region's own generator. "
                 "The image is drawn along the edges of boxes, inside the enclosures."
             )
-        return Shown(Scene(example.proof.map, CENTRED, layers), caption)
+        layers["generator"] = Curve(generator.cycle, "generator", "A generator", 6)
+        return Shown(Scene(example.proof.map, bounds, layers), caption)
 
 
 class Arrows(_OfExample):
@@ -152,7 +151,11 @@ class OneWord(_OfExample):
             layers["hops"] = Curve(np.concatenate([GAP, *hops]), "image", width=2)
             layers["orbit"] = Markers(seen, "homoclinic", "The orbit so far", 9)
             layers["now"] = Markers(seen[-1:], "selected", "Now", 15, "diamond")
-            said = f"It is at ({seen[-1, 0]:z.6f}, {seen[-1, 1]:z.6f}), in region <b>{symbols[n]}</b>"
+            said = (
+                f"It is at ({seen[-1, 0]:z.6f}, {seen[-1, 1]:z.6f}), in region <b>{symbols[n]}</b>".replace(
+                    "-", "−"
+                )
+            )
             said += ": just where it began." if n == len(orbit) else ", as the word says."
         return Shown(Scene(example.proof.map, CENTRED, layers), f'<span class="word">{spelt}</span> {said}')
 

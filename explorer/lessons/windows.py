@@ -110,7 +110,7 @@ class OneLoop(_OfHenon):
             "walk": Curve(centres[: self.step + 2], "muted", "The walk so far", 1.2),
             "source": Area(outline, "selected", "This window"),
             "image": Area(images(certificate.map, outline), "image", "Its image"),
-            "numbers": Markers(centres[self.step :][:2], "text", size=0, texts=[str(source), str(target)]),
+            "numbers": Markers(centres[[self.step]], "text", size=0, texts=[str(source)]),
         }
         return Shown(Scene(certificate.map, _ATTRACTOR, layers, square=False), caption)
 

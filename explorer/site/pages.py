@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -33,7 +34,7 @@ _WELCOME = """<h1>How a computer proves chaos</h1>
 <p>A picture of a tangled orbit suggests chaos, but rounding spoils any long computed orbit. These lessons
 show how to get a theorem all the same: a lower bound on topological entropy, from finitely many checks.</p>
 <p>They need calculus and a little linear algebra. Each page has one figure, and something to predict and try.
-A dotted word links to the glossary.</p>"""
+A dotted term links to the glossary.</p>"""
 _ALGORITHMS = """<h1>The algorithms, step by step</h1>
 <p>These are from R. Frongillo and R. Treviño, <i>Efficient Automation of Index Pairs in Computational Conley
 Index Theory</i> (arXiv:1008.3918). Algorithms 1 to 5 only guess an isolated set of boxes. The proof then
@@ -79,10 +80,13 @@ def _lesson_file(page: str) -> str:
 
 
 def _mathematics(markup: str) -> str:
-    """As MathML, which browsers set by themselves."""
-    return MATHEMATICS.sub(
-        lambda tex: convert(tex[1] or tex[2], display="block" if tex[1] else "inline"), markup
-    )
+    return MATHEMATICS.sub(lambda tex: _mathml(tex[1] or tex[2], "block" if tex[1] else "inline"), markup)
+
+
+def _mathml(tex: str, display: str) -> str:
+    """Browsers set it by themselves, but leave no space after a function's name, and raise a prime twice."""
+    spaced = re.sub(r"\\(?:sin|cos|log)\b(?!\s*(?:\(|\\left|\^))", r"\g<0>\\,", tex)
+    return convert(spaced.replace("'", r"\text{′}"), display=display)
 
 
 def _turning(links: Sequence[Link], place: int, home: Link) -> str:
@@ -95,10 +99,10 @@ def _turning(links: Sequence[Link], place: int, home: Link) -> str:
 
 def _lesson(page: str, results: Results) -> str:
     section, links = sections()[page], [(_lesson_file(each.page), each.title) for each in sections().values()]
-    text, mark, exercise = _mathematics(glossary.linked(section.html)).partition("<blockquote")
+    text = _mathematics(glossary.linked(section.html))
     body = (
         f'<article class="card lesson"><p class="heading">{section.place}</p><h1>{section.title}</h1>{text}'
-        f"{mark}{exercise}</article>{record(PAGES[page](), results).html(_COMPUTED)}"
+        f"</article>{record(PAGES[page](), results).html(_COMPUTED)}"
         f"{_turning(links, list(PAGES).index(page), ('index.html', 'All lessons'))}"
     )
     return layout.page(section.title, f'<div class="spread">{body}</div>', "index.html")
@@ -110,7 +114,7 @@ def _index(results: Results) -> str:
     shown = demo.show(proof)
     picture = (
         f'<figure class="card">{Recording([], lambda: shown).still}<figcaption><p>A stored proof for the '
-        f"standard map at ε = {demo.epsilon}. {shown.caption}</p></figcaption></figure>"
+        f"standard map at ε = {demo.epsilon}. {shown.html}</p></figcaption></figure>"
     )
     items = []
     for lesson in lessons():
@@ -162,9 +166,7 @@ def _gallery() -> str:
 
 def _system(entry: Entry) -> str:
     map, (_, title, description, credit) = named_map(entry.name), (html.escape(text) for text in entry)
-    formulas = convert(
-        rf"\begin{{array}}{{l}} {typeset.rows(map).replace('&=', '=')} \end{{array}}", display="block"
-    )
+    formulas = _mathml(rf"\begin{{array}}{{l}} {typeset.rows(map).replace('&=', '=')} \end{{array}}", "block")
     values = ", ".join(f"{typeset.symbol(name)} = {value}" for name, value in map.parameters.items())
     option = f"--epsilon {map.parameters['epsilon']}" if entry.name == "standard" else f"--map {entry.name}"
     picture = data_uri((PICTURES / f"{entry.name}.png").read_bytes())

@@ -65,9 +65,11 @@ class Recording:
         self.tapped = 0  # the control that a click moves
         places: dict[str, int] = {}
         for chosen in itertools.product(*(range(len(control.values)) for control in controls)):
-            picture, caption = show(*(each.values[k] for each, k in zip(controls, chosen, strict=True)))
-            figure = picture.figure(drawing.PIXELS) if isinstance(picture, Scene) else picture
-            pieces = [caption, parts.legend(figure.legend)]
+            shown = show(*(each.values[k] for each, k in zip(controls, chosen, strict=True)))
+            figure = (
+                shown.picture.figure(drawing.PIXELS) if isinstance(shown.picture, Scene) else shown.picture
+            )
+            pieces = [shown.html, parts.legend(figure.legend)]
             pieces = [*map(glossary.linked, pieces), *drawing.layers(figure)]
             self.frames.append([places.setdefault(piece, len(places)) for piece in pieces])
             if list(chosen) == [control.start for control in controls]:

@@ -97,7 +97,8 @@ class Live:
         return None
 
     def _draw(self) -> None:
-        picture, self.caption.object = self.demo.show(self.result)
+        shown = self.demo.show(self.result)
+        picture, self.caption.object = shown.picture, shown.html
         chart = self._draw_scene(picture) if isinstance(picture, Scene) else self._draw_figure(picture)
         if chart.layout not in self._charts.objects:
             chart.on_tap(lambda x, y: self.demo.click(self.result, x, y))
