@@ -20,7 +20,7 @@ def script(body, name=_PHASE_SPACE):
 
 
 def wait_until(page, condition, argument=None, name=_PHASE_SPACE):
-    page.wait_for_function(f"(argument) => {{ {_find(name)} return {condition} }}", arg=argument, polling=20)
+    page.wait_for_function(f"(argument) => {{ {_find(name)} return {condition} }}", arg=argument, polling=50)
 
 
 def wait_for_image(page, name):

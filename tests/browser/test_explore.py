@@ -61,7 +61,7 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
 
 
 def test_a_proof_downloads_in_every_format(visit):
-    page = visit("map=standard,epsilon:8&skeleton=homoclinic&depth=7&explore.prove=1")
+    page = visit("map=standard,epsilon:8&skeleton=homoclinic&depth=7&explore.prove=1&explore.round=0")
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
     marks = {"SVG": b"<svg", "PDF": b"%PDF", "PNG": b"\x89PNG", "HTML": b"<html", "GIF": b"GIF89a"}
     for kind, mark in (marks | {"LaTeX": str(bound(page)).encode()}).items():

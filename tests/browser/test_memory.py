@@ -1,6 +1,7 @@
 """Closed tabs leave nothing behind on the server."""
 
 import json
+import os
 import signal
 import time
 from urllib.request import ProxyHandler, build_opener
@@ -8,7 +9,7 @@ from urllib.request import ProxyHandler, build_opener
 from tests.browser.conftest import open_tab, running_server
 from tests.browser.figures import wait_for_image
 
-TABS = 200
+TABS = int(os.environ.get("HORSESHOE_TABS", 20))  # the census is exact, so a few are enough
 # A signal makes the server count what it holds. Its sessions end as soon as their tabs have gone.
 SETUP = """
 import collections, gc, json, signal, sys, explorer.server
@@ -33,7 +34,7 @@ def once_all_have_gone(server):
     raise AssertionError(f"closed tabs are still held: {census}")
 
 
-def test_memory_is_level_after_200_tabs(browser, tmp_path):
+def test_memory_is_level_after_tabs_have_come_and_gone(browser, tmp_path):
     """Chromium opens the first and the last. The others only ask for their pages, which builds them too."""
     fetch = build_opener(ProxyHandler({})).open
 
@@ -50,4 +51,5 @@ def test_memory_is_level_after_200_tabs(browser, tmp_path):
         real_tab()
         after = once_all_have_gone(server)
         assert not server.new_errors()
-    assert (after - before) / TABS < 100  # a page is about 30,000 blocks
+    print(f"{before:,} blocks before {TABS} tabs, and {after:,} after")
+    assert after - before < 20_000  # one page is about 30,000

@@ -29,21 +29,8 @@ TOO_WIDE = """() => {
 }"""
 
 
-@pytest.mark.parametrize("size", [PHONE, TABLET])
-def test_every_view_fits_the_width(visit, size):
-    page = visit("map=standard,epsilon:2&explore.prove=1&steps.frame=3", size)
-    expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
-    for view, figure in FIGURES.items():
-        page.get_by_role("tab", name=view).tap()
-        if figure:
-            wait_until(page, f"view && figure.outer_width > {0.88 * size[0]}", name=figure)
-        else:
-            expect(page.get_by_text("Lesson 1").first).to_be_visible()
-        page.wait_for_function(f"innerWidth === {size[0]} && !({TOO_WIDE})().length")
-
-
-def test_touch_does_what_the_mouse_does_and_controls_fold_away(visit):
-    page = visit("", PHONE)
+def test_touch_does_what_the_mouse_does_and_every_view_fits_the_width(visit):
+    page = visit("map=standard,epsilon:2&steps.frame=3", PHONE)
     wait_for_image(page, "portrait")
     across, upward = page.evaluate(script("return [figure.inner_width, figure.inner_height]"))
     left, right, bottom, top = ranges(page)
@@ -73,3 +60,16 @@ def test_touch_does_what_the_mouse_does_and_controls_fold_away(visit):
 
     button(page, "Map, options and layers").tap()
     expect(page.get_by_label("ε", exact=True)).to_be_visible()
+
+    button(page, "Prove").tap()
+    button(page, "Last round").tap()
+    expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
+    for view, figure in FIGURES.items():
+        page.get_by_role("tab", name=view).tap()
+        for width, height in (TABLET, PHONE):
+            page.set_viewport_size({"width": width, "height": height})
+            if figure:
+                wait_until(page, f"view && Math.abs(figure.outer_width / {width} - 0.94) < 0.06", name=figure)
+            else:
+                expect(page.get_by_text("Lesson 1").first).to_be_visible()
+            page.wait_for_function(f"innerWidth === {width} && !({TOO_WIDE})().length", polling=200)

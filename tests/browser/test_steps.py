@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.figures import legend
+
 TWO = "view=steps&map=standard,epsilon:2"
 
 
@@ -29,16 +31,21 @@ def test_buttons_keys_and_the_link_move_through_the_depth_15_run(visit):
     sentence = page.locator(".sentence")
     expect(sentence).to_contain_text("Round 700:")
     expect(lit(page).last).to_contain_text("leads back")
-    counts = page.locator(".counts .facts").inner_text()
+    counts, leaves = page.locator(".counts .facts").inner_text(), page.locator(".tree b")
+    expect(legend(page, "steps")).to_contain_text("Tree")
+    expect(leaves).not_to_have_text("217,012")
 
     page.get_by_role("button", name="Last step").click()
     expect(lit(page)).to_have_text(["until no box was added"])
     expect(page.locator(".counts .facts")).to_contain_text("217,012")
+    expect(leaves).to_have_text("217,012")
+    page.get_by_role("switch", name="Tree").click()
+    expect(legend(page, "steps")).not_to_contain_text("Tree")
     page.get_by_role("slider", name="Step", exact=True).fill("690")
     expect(sentence).to_contain_text("Round 690:")
     page.keyboard.press("Shift+ArrowRight")
     expect(sentence).to_contain_text("Round 700:")
-    assert page.locator(".counts .facts").inner_text() == counts
+    expect(page.locator(".counts .facts")).to_have_text(counts, use_inner_text=True)
     page.get_by_role("button", name="Step back").click()
     page.keyboard.press("+")
     expect(page).to_have_url(re.compile(r"(?=.*steps\.frame=699)(?=.*steps\.speed=2)"))

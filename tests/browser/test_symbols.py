@@ -20,6 +20,14 @@ def enter(page, label, text):
     page.keyboard.press("Enter")
 
 
+def click_quickly(page, pixels):
+    browser, start = page.context.new_cdp_session(page), time.time()
+    for turn, (x, y) in enumerate(pixels):  # stamped 50 ms apart, however slow this machine is
+        for kind in ("mousePressed", "mouseReleased"):
+            event = {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1}
+            browser.send("Input.dispatchMouseEvent", event | {"timestamp": start + turn / 20})
+
+
 def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     proof = core.prove("8", skeleton="homoclinic", depth=7, enclosure="box")
     page = visit("view=symbols")
@@ -56,9 +64,8 @@ def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     page.get_by_text("Spell a cycle by clicking").click()
     cycle = page.get_by_label("Cycle of regions")
     expect(cycle).to_have_value("")
-    for row, spelt in ((3, "3"), (0, "3 0")):
-        click(page, "transition-matrix", 4, row)
-        expect(cycle).to_have_value(spelt)
+    click_quickly(page, [pixel(page, "transition-matrix", 4, row) for row in (3, 0, 0)])
+    expect(cycle).to_have_value("3 0")  # quick clicks all count, but a double click counts once
     expect(page.get_by_text("An orbit of period 2 follows this cycle")).to_be_visible()
     wait_for_rows(page, "regions", "Scatter", 2)
     expect(page).to_have_url(re.compile(r"symbols\.cycle=3,0"))
@@ -70,23 +77,6 @@ def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     again = visit(page.url.partition("?")[2])
     expect(again.get_by_text("An orbit of period 2 follows this cycle")).to_be_visible()
     expect(again.get_by_label("Region", exact=True)).to_have_value("0")
-
-
-def test_quick_clicks_all_count_and_a_double_click_counts_once(visit):
-    page = visit("view=symbols")
-    page.get_by_role("button", name="Eight regions").click()
-    wait_for_rows(page, "transition-graph", "Circle", 8)
-    page.get_by_text("Spell a cycle by clicking").click()
-    cycle = page.get_by_label("Cycle of regions")
-    expect(cycle).to_have_value("")
-    rows = [pixel(page, "transition-matrix", 4, row) for row in (3, 0, 5, 5, 2)]
-    browser = page.context.new_cdp_session(page)
-    start = time.time()
-    for turn, (x, y) in enumerate(rows):  # stamped 50 ms apart, however slow this machine is
-        for kind in ("mousePressed", "mouseReleased"):
-            event = {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1}
-            browser.send("Input.dispatchMouseEvent", event | {"timestamp": start + turn / 20})
-    expect(cycle).to_have_value("3 0 5 2")
 
 
 def test_it_follows_a_proof_made_in_explore_with_hundreds_of_regions(visit):

@@ -65,15 +65,3 @@ def test_the_depth_15_tree_grows_and_a_zoom_reaches_one_leaf(visit):
         wait_until(page, "figure.y_range.end - figure.y_range.start < argument", top - bottom)
     wait_for_image(page, "boxes")
     assert left < (column + 0.5) * LEAF < right and bottom < (row + 0.5) * LEAF < top < bottom + 2 * LEAF
-
-
-def test_steps_shows_the_tree_of_each_frame(visit):
-    page = visit("view=steps&map=standard,epsilon:2&steps.depth=9&steps.frame=3")
-    caption = page.locator(".tree")
-    expect(caption).to_contain_text("leaves, in place of a full grid's 262,144")
-    expect(legend(page, "steps")).to_contain_text("Tree")
-    early = caption.locator("b").text_content()
-    button(page, "Last step").click()
-    expect(caption.locator("b")).not_to_have_text(early)
-    page.get_by_role("switch", name="Tree").click()
-    expect(legend(page, "steps")).not_to_contain_text("Tree")
