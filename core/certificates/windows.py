@@ -68,7 +68,7 @@ class WindowCertificate:
     def __post_init__(self) -> None:
         if not isinstance(self.map, Map):
             raise InputError("a certificate's map must be a Map; make one with Map.load")
-        if not getattr(self.map, "domain_given", True):
+        if not self.map.domain_given:
             raise InputError("a certificate's map needs a domain; give it one with Map.with_domain")
         n, u = self.dimension, self.unstable
         if isinstance(u, bool) or not isinstance(u, int | np.integer) or not 1 <= u <= n:
@@ -83,7 +83,7 @@ class WindowCertificate:
         clean["entropy_lower_bound"] = _claim(self.entropy_lower_bound, "entropy_lower_bound")
         for name in _TIMED:
             if getattr(self, name) is not None:
-                if getattr(self.map, "kind", "map") != "flow":
+                if self.map.kind != "flow":
                     raise InputError(f"only the certificate of a flow has {name}; remove it")
                 clean[name] = _claim(getattr(self, name), name)
         for name, value in clean.items():
@@ -98,7 +98,7 @@ class WindowCertificate:
     @property
     def dimension(self) -> int:
         """The number of the windows' coordinates. A section's own variable is not one of them."""
-        return len(getattr(self.map, "axes", "xy"))
+        return len(self.map.axes)
 
     @cached_property
     def centres(self) -> NDArray[np.float64]:
