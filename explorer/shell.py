@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import asyncio
 import importlib
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from bokeh.document import Document
 from bokeh.models import CustomJS, Spacer
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 from panel.reactive import Syncable
+from panel.util import edit_readonly
 
 from core.assets import ASSETS
 from core.errors import InputError
@@ -49,7 +52,9 @@ def open_page(host: Host) -> pmui.Page:
     # A session that was found again after a restart would know none of the page's models.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.js_on_event("connection_lost", CustomJS(code="horseshoe.cutOff(true)"))
-    pn.config.exception_handler = lambda error: visitor.notify(explain(error))
+    # Panel keeps the handler for as long as the document lives, so it must not keep the document alive.
+    weakly = weakref.proxy(visitor)
+    pn.config.exception_handler = lambda error: weakly.notify(explain(error))
     return _page(visitor, _address_bar(visitor, document))
 
 
@@ -109,6 +114,8 @@ def _page(visitor: Visitor, address_bar: pn.pane.Bokeh) -> pmui.Page:
             parts.PHONE: {"& .logo": {"display": "none"}, "& .MuiToolbar-root": {"padding": "0 0.2rem"}},
         },
     )
+    with edit_readonly(page):  # it would follow the whole server's state, which would keep it for ever
+        page.busy = param.rx(False)
     page.param.watch(lambda event: setattr(visitor, "dark", event.new), "dark_theme")
     return page
 

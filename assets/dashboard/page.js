@@ -178,6 +178,23 @@ window.addEventListener("pointerdown", (event) => {
   }
 }
 
+// A row or column hears of new children only once all its siblings are built. Catch up with any that came before.
+{
+  const {prototype} = Bokeh.require("models/layouts/flex_box").FlexBoxView
+  const {connect_signals, after_render} = prototype
+  const behind = new WeakSet()
+  prototype.connect_signals = function () {
+    connect_signals.call(this)
+    const [built, wanted] = [this._child_views, this.model.children]
+    if (built.size !== wanted.length || !wanted.every((child) => built.has(child))) behind.add(this)
+    this.on_change(this.model.properties.children, () => behind.delete(this))
+  }
+  prototype.after_render = function () {
+    after_render.call(this)
+    if (behind.delete(this)) this.update_children()
+  }
+}
+
 // An HTML pane that is shown or hidden before it is first drawn reaches for a container that it lacks.
 document.addEventListener("DOMContentLoaded", () => {
   Bokeh.Panel.HTML.prototype.default_view.prototype.container = document.createElement("div")

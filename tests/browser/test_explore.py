@@ -121,7 +121,7 @@ def test_a_typed_map_gets_every_layer_and_a_verified_proof(visit):
     expect(page.get_by_text(f"Your map: {name}")).to_be_visible()
     button(page, "Prove").click()
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
-    expect(page.locator(".outcome")).to_contain_text(name)
+    expect(page.locator(".outcome")).to_contain_text("(x, y) → (1 - a*x^2 + y, b*x + 0)")
     assert Decimal("0.69314718055") < bound(page) < Decimal(2).ln()
     for layer in ("Stable manifold", "Homoclinic points", "Saddle orbits", "Exit set"):
         expect(legend(page)).to_contain_text(layer)

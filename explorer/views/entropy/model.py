@@ -204,7 +204,7 @@ class Entropy(param.Parameterized):
         own = dict(self.own)
         for mark in arrived:
             old = own.get(mark.row.interval)
-            if old is None or mark.kind == "proved" or mark.row != old.row:
+            if old is None or mark.kind == "proved" or mark.statement != old.statement:
                 own[mark.row.interval] = mark
         return own
 
