@@ -10,6 +10,7 @@ import logging
 import socket
 import sys
 import threading
+import traceback
 import webbrowser
 from pathlib import Path
 from typing import Any
@@ -78,6 +79,8 @@ def _run(
     pn.extension("mathjax", respect_explicit_sizing=True, js_files={"page": "assets/page.js"})
     for chatty in ("bokeh", "tornado.access", "panel"):
         logging.getLogger(chatty).setLevel(logging.ERROR)
+    for receiver in ("bokeh.server.protocol_handler", "tornado.application"):
+        logging.getLogger(receiver).addFilter(_has_its_session)
     if shared:
         # A class reaches the server by names that it cannot know, so accept its own pages under any name.
         WSHandler.check_origin = WebSocketHandler.check_origin  # type: ignore[method-assign]
@@ -139,6 +142,14 @@ def _unless_a_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 
     if not isinstance(context.get("exception"), WebSocketClosedError):
         loop.default_exception_handler(context)
+
+
+def _has_its_session(record: logging.LogRecord) -> bool:
+    """A closed tab's last messages may be read after its session has gone. Bokeh asserts that they are not."""
+    error = record.exc_info and record.exc_info[1]
+    if not isinstance(error, AssertionError):
+        return True
+    return traceback.extract_tb(error.__traceback__)[-1].name != "session"
 
 
 @functools.cache
