@@ -31,6 +31,7 @@ _HANDLE = (
     '<button class="handle" aria-expanded="false" onclick="this.ariaExpanded = '
     "this.getRootNode().host.getRootNode().host.toggleAttribute('open')\">{}</button>"
 )
+_UNCAPPED = {"max-height": "none"}  # Bokeh caps a column at its parent's height, and the rest would overlap
 _CARD = {
     "background": "var(--hs-surface)",
     "border": "1px solid var(--hs-line)",
@@ -108,7 +109,7 @@ def waiting(place: int) -> str:
 
 def stack(*items: Any, gap: float = 0.85, **options: Any) -> pn.Column:
     """A column with even gaps, in rem. Give its items no margins."""
-    return pn.Column(*items, styles={"gap": f"{gap}rem"}, **(WIDE | options))
+    return pn.Column(*items, styles={"gap": f"{gap}rem"} | _UNCAPPED, **(WIDE | options))
 
 
 def row(*items: Any, gap: float = 0.6, **options: Any) -> pn.Row:
@@ -128,7 +129,7 @@ def fold(title: str, *items: Any, collapsed: bool = True) -> pn.Column:
     toggle.on_click(lambda _: show(not body.visible))
     show(not collapsed)
     styles = {"border-top": "1px solid var(--hs-line)", "padding-top": "0.4rem", "margin-bottom": "-0.45rem"}
-    return pn.Column(toggle, body, styles=styles, **WIDE)
+    return pn.Column(toggle, body, styles=styles | _UNCAPPED, **WIDE)
 
 
 def laid_out(kind: str, *items: Any, layout: type = pn.Column, **options: Any) -> Any:

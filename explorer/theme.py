@@ -44,7 +44,7 @@ _ROLES = {  # light, dark
     # Bounds on entropy
     "proved": ("#009e73", "#3ddba4"),
     "stored": ("#0072b2", "#56b4e9"),
-    "opened": ("#aa3377", "#ff7ac2"),
+    "opened": ("#882255", "#ff7ac2"),
     "paper": ("#e69f00", "#f2b134"),
     "estimate": ("#7c8798", "#8f9bae"),
 }

@@ -36,7 +36,7 @@ def prove(
     ] = None,
     json: options.Json = False,
 ) -> Status:
-    """Prove a lower bound on the topological entropy of a map or a flow.
+    """Prove a lower bound on the entropy of a map or a flow.
 
     Whatever is left open is chosen. Given --skeleton, --depth and --enclosure, exactly that runs, once.
     Ctrl-C ends the search and keeps the best bound so far. The exit status is 1 if nothing is proved.

@@ -162,7 +162,7 @@ class Examination:
                 self.enclosures[i] = outcome
         if f.kind == "flow":  # `offset` would do these one by one, on one core
             pairs = {(self.original[i], self.original[j]) for i, j in self.certificate.edges.tolist()}
-            known = self.enclosures.keys()
+            known = set(self.enclosures)
             self._tighten({i for i, j in pairs if known >= {i, j} and self._offset(i, j) is None})
 
     def _integrated(self, places: list[int], in_thirds: bool) -> dict[int, Enclosure | Undefined]:

@@ -18,6 +18,7 @@ from core.windows.system import System
 
 STARTS = 1000  # in one dimension, and twice as many for each other: most may leave the domain at once
 POPULATION = 300
+CROWD = 5000  # for a second try: on a strong repeller a few families leave together, and die out
 GENERATIONS = 20  # that make up a cloud. As many again come first, to find the chaos
 MOST_POINTS = 400_000
 LEAST_GROWTH = 0.01  # that tells of chaos
@@ -50,9 +51,11 @@ def first_clouds(system: System, random: np.random.Generator, monitor: Monitor) 
         points = random.uniform(system.low, system.high, (STARTS * 2 ** (n - 1), n))
         frames = np.linalg.qr(random.normal(size=(len(points), n, unstable)))[0]
         cloud = _grown(system, points, frames, POPULATION, 2 * GENERATIONS, random, monitor)
-        if cloud is None or cloud.growth < (clouds[0].growth + MORE_GROWTH if clouds else LEAST_GROWTH):
+        cloud = cloud or _grown(system, points, frames, CROWD, 2 * GENERATIONS, random, monitor)
+        if cloud and cloud.growth >= (clouds[0].growth + MORE_GROWTH if clouds else LEAST_GROWTH):
+            clouds.insert(0, cloud)
+        elif clouds:  # with none yet, go on: too few directions lose their points along the others
             break
-        clouds.insert(0, cloud)
     return clouds
 
 
