@@ -15,6 +15,13 @@ def wait_for_rows(page, name, glyph, count):
     wait_until(page, drawn, [glyph, count], name)
 
 
+def wait_for_ring(page):
+    """Until the graph marks one chosen region."""
+    wait_until(
+        page, "layer('ring')?.visible && layer('ring').data_source.get_length() == 1", name="transition-graph"
+    )
+
+
 def enter(page, label, text):
     page.get_by_label(label, exact=True).fill(text)
     page.keyboard.press("Enter")
@@ -42,7 +49,7 @@ def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     click(page, "regions", 0, 0)
     expect(region).to_have_value("0")
     expect(page.locator(".transition-matrix").get_by_text("Row and column of region 0")).to_be_visible()
-    wait_for_rows(page, "transition-graph", "Circle", 1)
+    wait_for_ring(page)
     click(page, "transition-graph", 1, 0)  # the ring of eight nodes starts at the top
     expect(page.locator(".regions").get_by_text("Region 2")).to_be_visible()
     click(page, "transition-matrix", 1, 5)
@@ -86,4 +93,4 @@ def test_it_follows_a_proof_made_in_explore_with_hundreds_of_regions(visit):
     page.get_by_role("tab", name="Symbols").click()
     expect(page.get_by_text("The graph shows 24 of its 283 nodes")).to_be_visible()
     enter(page, "Region", "200")
-    wait_for_rows(page, "transition-graph", "Circle", 1)
+    wait_for_ring(page)

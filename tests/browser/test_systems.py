@@ -65,7 +65,7 @@ def test_windows_lie_on_the_portrait_and_an_edge_and_a_cycle_can_be_chosen(visit
     expect(legend(page)).to_contain_text("Too small to see")
     choose(page, "Upward", "z")
     wait_until(page, "figure.left[0].axis_label === 'z'")
-    page.get_by_label("Window", exact=True).fill("3")
+    page.get_by_role("textbox", name="Window", exact=True).fill("3")
     page.keyboard.press("Enter")
     expect(page.locator(".edge-caption")).to_contain_text("Window 3 covers")
     expect(legend(page)).to_contain_text("Window 3")
