@@ -39,7 +39,6 @@ _STRETCHES = [
     ("0.53", "0.58", "0.0002", 2.8),
     ("0.5", "0.53", "0.0001", 2.8),
     ("0.47", "0.5", "0.0001", 0.0),
-    ("0.45", "0.47", "0.00005", 0.0),
 ]
 _INTERVAL_BOXES = 2_000_000
 _NARROWEST = Fraction(1, 10**6)  # a failure at this width is no fault of the width

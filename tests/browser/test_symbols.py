@@ -71,8 +71,12 @@ def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     page.get_by_text("Spell a cycle by clicking").click()
     cycle = page.get_by_label("Cycle of regions")
     expect(cycle).to_have_value("")
-    click_quickly(page, [pixel(page, "transition-matrix", 4, row) for row in (3, 0, 0)])
-    expect(cycle).to_have_value("3 0")  # quick clicks all count, but a double click counts once
+    click_quickly(page, [pixel(page, "transition-matrix", 4, row) for row in (3, 3, 1)])
+    expect(cycle).to_have_value("3 1")  # a double click counts once
+    enter(page, "Cycle of regions", "")
+    expect(page).not_to_have_url(re.compile(r"symbols\.cycle=3"))
+    click_quickly(page, [pixel(page, "transition-matrix", 4, row) for row in (3, 0)])
+    expect(cycle).to_have_value("3 0")  # but a quick click on another spot counts
     expect(page.get_by_text("An orbit of period 2 follows this cycle")).to_be_visible()
     wait_for_rows(page, "regions", "Scatter", 2)
     expect(page).to_have_url(re.compile(r"symbols\.cycle=3,0"))

@@ -89,6 +89,8 @@ def test_a_flow_shows_its_attractor_which_turns_and_takes_a_periodic_orbit(visit
     page = visit("map=lorenz&effort=best&rounds=1&explore.prove=1")
     expect(legend(page, "attractor")).to_contain_text("Section")
     wait_for_image(page, "portrait")
+    expect(page.locator(".outcome")).to_contain_text("per unit of time")
+    proved(page)
     image = "layer('attractor').data_source.data.image[0].reduce((sum, code, n) => sum + code * n, 0)"
     before = page.evaluate(script(f"return {image}", "attractor"))
     page.mouse.move(*pixel(page, "attractor", 0, 0))
@@ -97,8 +99,6 @@ def test_a_flow_shows_its_attractor_which_turns_and_takes_a_periodic_orbit(visit
     page.mouse.up()
     expect(page).to_have_url(re.compile("explore.turn="))
     wait_until(page, f"{image} !== argument", before, "attractor")
-    expect(page.locator(".outcome")).to_contain_text("per unit of time")
-    proved(page)
     choose(page, "Periodic orbit", "1. Period")
     expect(legend(page, "attractor")).to_contain_text("Periodic orbit")
     expect(page.locator(".cycle")).to_contain_text("One lap takes")

@@ -19,7 +19,7 @@ INTERVALS = [record for record in records() if record.epsilon.width]
 
 
 def test_the_intervals_tile_the_range_with_positive_bounds():
-    assert (INTERVALS[0].epsilon.low, INTERVALS[-1].epsilon.high) == (Fraction(1, 2), 10)
+    assert (INTERVALS[0].epsilon.low, INTERVALS[-1].epsilon.high) == (Fraction(47, 100), 10)
     assert all(a.epsilon.high == b.epsilon.low for a, b in itertools.pairwise(INTERVALS))
     assert min(record.entropy_lower_bound for record in records()) > 0
 
