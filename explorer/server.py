@@ -145,7 +145,7 @@ def _unless_a_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 
 
 def _has_its_session(record: logging.LogRecord) -> bool:
-    """A closed tab's last messages may be read after its session has gone. Bokeh asserts that they are not."""
+    """A closed tab's last messages may outlive its session. Bokeh asserts that they do not."""
     error = record.exc_info and record.exc_info[1]
     if not isinstance(error, AssertionError):
         return True

@@ -36,7 +36,7 @@ FORMATS = {FORMAT: _LISTS, FORMAT_2: _LISTS}
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """The claim that every `map` of a family has an entropy of at least `entropy_lower_bound`, with its proof.
+    """The claim that every `map` of a family has entropy at least `entropy_lower_bound`, with its proof.
 
     Row [i, j, n] of `runs` is the boxes (i, j) … (i, j + n − 1) of the grid at `depth`. `enclosure` names how
     their images are enclosed, and `max_states` caps the automaton.

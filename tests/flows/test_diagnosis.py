@@ -1,8 +1,7 @@
 """A flow that cannot be proved chaotic is told why, in the words of its cause."""
 
-import pytest
-
 import horseshoe
+import pytest
 from horseshoe import InputError, Map
 
 LORENZ = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8*z/3"}
