@@ -82,6 +82,10 @@ class Shift:
     def __repr__(self) -> str:
         return f"<Shift on {self.index_map.regions.count:,} regions, with {len(self.state_regions):,} states>"
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without the exact products that Lefschetz numbers leave behind, which cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_products"}
+
     @cached_property
     def state_regions(self) -> Integers:
         """The region that each state reads."""

@@ -1,5 +1,6 @@
 """Several visitors on one server."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import EAGER, open_tab, running_server
@@ -37,6 +38,7 @@ def test_a_visitor_waits_in_the_queue_until_a_closed_tab_frees_its_job(browser, 
     assert server.process.returncode == 0
 
 
+@pytest.mark.long
 def test_two_visitors_prove_and_zoom_at_once(visit):
     """The server runs under numba's workqueue layer, which aborts if two threads enter parallel kernels."""
     pages = [visit(f"map=standard,epsilon:{e}&effort=best&time_limit=600&explore.prove=1") for e in (2, 2.5)]

@@ -3,6 +3,7 @@ import re
 from decimal import Decimal
 from urllib.parse import urlsplit
 
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -60,6 +61,7 @@ def test_from_opening_the_page_to_the_papers_theorem(visit, tmp_path):
     wait_for_image(page, "boxes")
 
 
+@pytest.mark.long
 def test_a_proof_downloads_in_every_format(visit):
     page = visit("map=standard,epsilon:8&skeleton=homoclinic&depth=7&explore.prove=1&explore.round=0")
     expect(page.locator(".outcome")).to_contain_text("So the map is chaotic")
@@ -71,6 +73,7 @@ def test_a_proof_downloads_in_every_format(visit):
         assert mark in file.path().read_bytes()[:2000]
 
 
+@pytest.mark.long
 def test_a_link_reopens_the_view_and_a_bad_one_says_so(visit):
     page = visit("depth=99&explore.layers=nonsense")
     expect(page.get_by_role("alert")).to_contain_text(["depth is '99'", "explore.layers is 'nonsense'"])

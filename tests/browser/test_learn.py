@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from explorer.lessons.index_pairs import Flood
@@ -51,6 +52,7 @@ def test_every_page_computes_its_figure_and_typesets_its_text(visit):
     expect(opened.value.locator(":target")).to_contain_text("next crosses in the same direction")
 
 
+@pytest.mark.long
 def test_a_reader_tries_things_and_the_link_keeps_them(visit):
     page = visit("view=learn&learn.page=4.2&learn.4.2.depth=6&learn.1.1.epsilon=99")
     expect(page).not_to_have_url(re.compile("epsilon"))

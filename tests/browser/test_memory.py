@@ -6,6 +6,8 @@ import signal
 import time
 from urllib.request import ProxyHandler, build_opener
 
+import pytest
+
 from tests.browser.conftest import open_tab, running_server
 from tests.browser.figures import wait_for_image
 
@@ -35,6 +37,7 @@ def once_all_have_gone(server):
     raise AssertionError(f"closed tabs are still held: {census}")
 
 
+@pytest.mark.long
 def test_memory_is_level_after_tabs_have_come_and_gone(browser, tmp_path):
     """Chromium opens the first and the last. The others only ask for their pages, which builds them too."""
     fetch = build_opener(ProxyHandler({})).open

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.figures import legend
@@ -85,6 +86,7 @@ def test_every_algorithm_plays_and_the_proof_shows_its_parts(visit):
     expect(page.locator(".rival h2")).to_have_text(["Bottom-up: 3,650 images", "Top-down: 87,296 images"])
 
 
+@pytest.mark.long
 def test_another_map_and_a_bad_link(visit):
     page = visit("view=steps&map=henon,a:6,b:0.3&steps.algorithm=4&steps.frame=-3&steps.speed=0.25")
     expect(page).not_to_have_url(re.compile("steps.frame"))

@@ -1,6 +1,7 @@
 import re
 import time
 
+import pytest
 from playwright.sync_api import expect
 
 import core
@@ -90,6 +91,7 @@ def test_from_the_empty_view_to_linked_pictures_and_proved_cycles(visit):
     expect(again.get_by_label("Region", exact=True)).to_have_value("0")
 
 
+@pytest.mark.long
 def test_it_follows_a_proof_made_in_explore_with_hundreds_of_regions(visit):
     page = visit("map=henon,a:5,b:0.3&skeleton=top-down&depth=12&enclosure=box")
     page.get_by_role("button", name="Prove", exact=True).click()

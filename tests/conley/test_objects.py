@@ -42,6 +42,7 @@ def test_the_objects_give_again_what_prove_gave(small_proof):
     grown = Neighbourhood.grow(small_proof.skeleton_boxes, "box")
     assert grown == small_proof.neighbourhood == Boxes.from_certificate(small_proof.certificate)
     listed = Boxes.from_indices(grown.map, 9, grown.indices[::-1].tolist() * 2)
+    assert list(small_proof.shift.periodic_words(4))  # what this caches must not stop the pickling
     for again in (conclude(grown), conclude(listed, "box"), pickle.loads(pickle.dumps(small_proof))):
         assert again.certificate == small_proof.certificate and again.exit_boxes == small_proof.exit_boxes
 

@@ -35,10 +35,11 @@ def test_bad_input_is_refused_with_its_cause(field, domain, line, cause):
     [
         ({"x": "y", "y": "x - x^3 - y/4"}, PLANE, "two variables and no forcing has no chaos"),
         (LORENZ | {"y": "x*(0.5 - z) - y"}, ROOM, "settle on an equilibrium"),
-        (
+        pytest.param(
             {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 2.5)"},
             {"x": [-8, 8], "y": [-8, 8], "z": [0, 8]},
             "settle on a cycle",
+            marks=pytest.mark.long,
         ),
     ],
     ids=["unforced", "at rest", "Rössler at c = 2.5"],

@@ -90,10 +90,12 @@ def test_a_bound_comes_near_a_known_entropy_and_stays_below_it(map, entropy):
 @pytest.mark.parametrize(
     "map",
     [
-        Map.henon(a="0.2"),
-        Map.from_formulas("0.6*x - 0.8*y", "0.8*x + 0.6*y", domain=SQUARE),
+        pytest.param(Map.henon(a="0.2"), marks=pytest.mark.long),
+        pytest.param(
+            Map.from_formulas("0.6*x - 0.8*y", "0.8*x + 0.6*y", domain=SQUARE), marks=pytest.mark.long
+        ),
         Map.from_formulas("x + y", "y", domain=SQUARE),
-        Map.from_formulas("x + y", "y", **TORUS),
+        pytest.param(Map.from_formulas("x + y", "y", **TORUS), marks=pytest.mark.long),
     ],
     ids=["Hénon with a sink", "rotation", "shear of the plane", "shear of the torus"],
 )

@@ -133,6 +133,7 @@ def test_a_local_sweep_outlives_its_worker_and_resumes_after_a_kill_or_an_interr
         assert {row["certificate"] for row in csv.DictReader(file)} == set(certificates(tmp_path))
 
 
+@pytest.mark.long
 def test_a_script_without_a_main_guard_sweeps_another_map(tmp_path):
     (tmp_path / "list.csv").write_text("Hénon\na_low;a_high\n6;6,001\n0,2;0,2\n", encoding="utf-16")
     script = (

@@ -71,7 +71,7 @@ def test_two_unstable_directions():
         domain={"x": ("-0.2", "1.2"), "y": ("-0.2", "1.2")},
     )
     assert found(f, 1)[0].unstable == 2
-    assert 1.3 < accepted(f, 3) <= math.log(4)
+    assert 1.3 < accepted(f, 6) <= math.log(4)
 
 
 def test_two_unstable_directions_across_folds():

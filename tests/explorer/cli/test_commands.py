@@ -177,7 +177,7 @@ def test_no_help_is_cut_short_and_its_map_file_is_one(horseshoe):
     assert "...\n" not in horseshoe("--help").output.partition("Commands:")[2]
     assert str(DEFAULT_PORT) in horseshoe("serve --help").output
     assert "trust" in horseshoe("verify --help").output
-    example = horseshoe("prove --help").output.partition("look:")[2].partition("Options:")[0]
+    example = horseshoe("prove --help").output.partition("left out:")[2].partition("Options:")[0]
     assert core.Map.from_toml(example).name == "Cubic"
 
 
