@@ -6,12 +6,14 @@ DynamicMaps would run every layer again at each zoom, and reset the zoom when ne
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh import plotting
 
 from explorer import theme
 from explorer.figures.look import Drawn, styled
@@ -55,15 +57,23 @@ class Elements:
 
     def show(self, name: str, parts: Sequence[Drawn]) -> None:
         """Replace the layer of this name. Its first renderer bears the name, and the next `name 1`."""
-        slots = {(name, number, type(part.element)): part for number, part in enumerate(parts)}
+        self.show_all({name: parts})
+
+    def show_all(self, layers: Mapping[str, Sequence[Drawn]]) -> None:
+        """Replace several layers, and stack them once."""
+        slots = {
+            (name, number, type(part.element)): part
+            for name, parts in layers.items()
+            for number, part in enumerate(parts)
+        }
         for slot, part in slots.items():
             shown = self._shown.get(slot)
             if shown is None:
-                self._shown[slot] = self._make(f"{name} {slot[1]}" if slot[1] else name, part)
+                self._shown[slot] = self._make(f"{slot[0]} {slot[1]}" if slot[1] else slot[0], part)
             elif part.look != shown.drawn.look or not _same(part.element, shown.drawn.element):
                 self._update(shown, part)
         for slot, shown in self._shown.items():
-            for renderer in shown.renderers if slot[0] == name else ():
+            for renderer in shown.renderers if slot[0] in layers else ():
                 renderer.visible = slot in slots
         self._restack()
 
@@ -85,19 +95,27 @@ class Elements:
                 self._update(shown, shown.drawn)
                 shown.renderers[-1].visible = visible
 
+    @cached_property
+    def _easel(self) -> Any:
+        """The figure that HoloViews draws on, whose renderers `_restack` lends to the live one.
+
+        It is on no page, since each step of HoloViews on a page's figure walks over all the page's models.
+        """
+        return plotting.figure(tools="")
+
     def _make(self, name: str, part: Drawn) -> _Shown:
         renderer, element = bokeh_renderer(), styled(part, dark=self._dark)
         plot = renderer.plotting_class(element)(
             element, renderer=renderer, overlaid=1, show_legend=False, apply_ranges=False
         )
         plot.dynamic = True  # it takes new elements, and sends no data that it has sent already
-        plot.initialize_plot(plot=self._figure)
+        plot.initialize_plot(plot=self._easel)
         shown, made = _Shown(plot, part), plot.handles["glyph_renderer"]
         made.update(name=name, nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
         made.data_source.syncable = False
         if isinstance(element, hv.Labels) and part.look.offset != (0, 0):
             made.glyph.update(x_offset=part.look.offset[0], y_offset=-part.look.offset[1])
-            shown.halo = self._figure.add_glyph(made.data_source, made.glyph.clone(text_outline_width=_HALO))
+            shown.halo = self._easel.add_glyph(made.data_source, made.glyph.clone(text_outline_width=_HALO))
             shown.halo.glyph.text_outline_color = theme.colour("surface", self._dark)
         return shown
 

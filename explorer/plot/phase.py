@@ -267,8 +267,7 @@ class PhasePlot(Chart):
             self._busy = False
             if self._stale:
                 self._redraw()
-            for name, parts in future.result().items():
-                self.elements.show(name, parts)
+            self.elements.show_all(future.result())
             self.elements.keep(wanted)
             self.legend(legend_of(wanted.values()))
             self._drawn = {name: (layer, viewport) for name, layer in wanted.items()}
