@@ -2,7 +2,7 @@
 
 MIN_DEPTH = 3
 MAX_DEPTH = 28
-MAX_BOXES = 60_000_000
+MAX_BOXES = 100_000_000
 MAX_IMAGE_SPAN = 4096  # boxes along either axis of one box's image
 MAX_STATES = 1_000_000  # of the automaton
 
