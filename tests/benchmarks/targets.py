@@ -63,7 +63,7 @@ def waits(run):
 
 
 def record(run):
-    """The largest certificate.
+    """A very large certificate.
 
     `horseshoe verify` of the proof by boxes at ε = 0.7 that has 60 million of them. It needs 12 GB free.
     """
