@@ -71,7 +71,7 @@ def test_what_is_written_opens_again_however_much_it_repeats(true):
 
 
 def test_one_run_of_all_the_boxes_allowed_costs_no_memory_for_each(true):
-    column = replace(true, depth=26, runs=[[5, 0, MAX_BOXES]])
+    column = replace(true, depth=27, runs=[[5, 0, MAX_BOXES]])
 
     def stop_early(step, fraction):
         if step == "isolation" and fraction > 0:
