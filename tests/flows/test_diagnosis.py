@@ -9,25 +9,19 @@ ROOM = {"x": [-25, 25], "y": [-30, 30], "z": [0, 55]}
 PLANE = {"x": [-2, 2], "y": [-2, 2]}
 
 
-def flow(field, domain, *lines):
-    formulas = [f'{name} = "{formula}"' for name, formula in field.items()]
-    sides = [f"{name} = {ends}" for name, ends in domain.items()]
-    return Map.from_toml("\n".join(['kind = "flow"', *formulas, *lines, "[domain]", *sides]))
-
-
 @pytest.mark.parametrize(
-    ("field", "domain", "line", "cause"),
+    ("field", "domain", "step", "cause"),
     [
-        ({"x": "y", "y": "-1000000*(y + x - cos(t))"}, PLANE, 'period = "2*pi"', "stiff"),
-        ({"x": "10 + x^2", "y": "cos(t) - y"}, PLANE, 'period = "2*pi"', "blow up"),
-        ({"x": "y", "y": "x - x^3 - y/4 + 0.3*cos(t)"}, PLANE, "period = 6.28", "periodic in t"),
-        (LORENZ, ROOM, 'section = "z = 54"', "never meet"),
+        ({"x": "y", "y": "-1000000*(y + x - cos(t))"}, PLANE, {"period": "2*pi"}, "stiff"),
+        ({"x": "10 + x^2", "y": "cos(t) - y"}, PLANE, {"period": "2*pi"}, "blow up"),
+        ({"x": "y", "y": "x - x^3 - y/4 + 0.3*cos(t)"}, PLANE, {"period": "6.28"}, "periodic in t"),
+        (LORENZ, ROOM, {"section": "z = 54"}, "never meet"),
     ],
     ids=["stiff", "blow-up", "wrong period", "section never met"],
 )
-def test_bad_input_is_refused_with_its_cause(field, domain, line, cause):
+def test_bad_input_is_refused_with_its_cause(field, domain, step, cause):
     with pytest.raises(InputError, match=cause):
-        horseshoe.prove(map=flow(field, domain, line))
+        horseshoe.prove(map=Map.flow(field, domain=domain, **step))
 
 
 @pytest.mark.parametrize(
@@ -45,5 +39,5 @@ def test_bad_input_is_refused_with_its_cause(field, domain, line, cause):
     ids=["unforced", "at rest", "Rössler at c = 2.5"],
 )
 def test_a_flow_without_chaos_proves_nothing_and_says_why(field, domain, cause):
-    proof = horseshoe.prove(map=flow(field, domain))
+    proof = horseshoe.prove(map=Map.flow(field, domain=domain))
     assert not proof.proved and cause in str(proof)
