@@ -76,7 +76,8 @@ def _run(
     gc.enable()
     keep_order()
     sys.setswitchinterval(0.001)  # a click should not wait its turn behind a job's thread
-    pn.extension("mathjax", respect_explicit_sizing=True, js_files={"page": "assets/page.js"})
+    scripts = {name: f"assets/{name}.js" for name in ("page", "mends")}
+    pn.extension("mathjax", respect_explicit_sizing=True, js_files=scripts)
     for chatty in ("bokeh", "tornado.access", "panel"):
         logging.getLogger(chatty).setLevel(logging.ERROR)
     for receiver in ("bokeh.server.protocol_handler", "tornado.application"):
