@@ -85,3 +85,17 @@ def click(page, name, x, y):
 
 def click_at(page, x, y):
     click(page, _PHASE_SPACE, x, y)
+
+
+def forbid_long_presses(page):
+    """Bokeh takes 300 ms of rest for a long press and then ignores the drag. A busy machine rests so long."""
+    page.evaluate("Bokeh.require('core/ui_gestures').UIGestures.press_threshold = 60_000")
+
+
+def drag(page, start, end, name=_PHASE_SPACE):
+    start, end = pixel(page, name, *start), pixel(page, name, *end)
+    forbid_long_presses(page)
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=5)
+    page.mouse.up()

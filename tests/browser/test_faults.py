@@ -6,7 +6,16 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from tests.browser.conftest import open_tab, running_server
-from tests.browser.figures import button, click_at, legend, pixel, ranges, script, wait_for_image, wait_until
+from tests.browser.figures import (
+    button,
+    click_at,
+    drag,
+    legend,
+    ranges,
+    script,
+    wait_for_image,
+    wait_until,
+)
 
 SQUARE = """Math.abs((figure.x_range.end - figure.x_range.start) / figure.inner_width
     / ((figure.y_range.end - figure.y_range.start) / figure.inner_height) - 1) < 0.01"""
@@ -53,12 +62,8 @@ def test_a_zoom_keeps_boxes_square_and_survives_new_data(visit):
 
     def drag_a_flat_box():
         left, right, bottom, top = ranges(page)
-        page.mouse.move(*pixel(page, "phase-space", 0.8 * left + 0.2 * right, 0.5 * bottom + 0.5 * top))
-        page.mouse.down()
-        page.mouse.move(
-            *pixel(page, "phase-space", 0.3 * left + 0.7 * right, 0.45 * bottom + 0.55 * top), steps=4
-        )
-        page.mouse.up()
+        start = 0.8 * left + 0.2 * right, 0.5 * bottom + 0.5 * top
+        drag(page, start, (0.3 * left + 0.7 * right, 0.45 * bottom + 0.55 * top))
         wait_until(page, "figure.y_range.end - figure.y_range.start < argument", 0.9 * (top - bottom))
 
     page.get_by_title("Box Zoom").first.click()

@@ -3,7 +3,16 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.figures import button, legend, pixel, ranges, script, wait_for_image, wait_until
+from tests.browser.figures import (
+    button,
+    forbid_long_presses,
+    legend,
+    pixel,
+    ranges,
+    script,
+    wait_for_image,
+    wait_until,
+)
 
 PHONE, TABLET = (390, 844), (820, 1180)
 FIGURES = {
@@ -40,6 +49,7 @@ def test_touch_does_what_the_mouse_does_and_every_view_fits_the_width(visit):
     expect(page.get_by_label("ε", exact=True)).to_be_hidden()
 
     x, y = pixel(page, "phase-space", 0.5, 0.45)
+    forbid_long_presses(page)
     page.touchscreen.tap(x, y)
     expect(legend(page)).to_contain_text("Your orbit")
     screen = page.context.new_cdp_session(page)

@@ -11,9 +11,9 @@ from tests.browser.figures import (
     choose,
     click_at,
     downloaded,
+    drag,
     drop,
     legend,
-    pixel,
     script,
     wait_for_image,
     wait_until,
@@ -93,10 +93,7 @@ def test_a_flow_shows_its_attractor_which_turns_and_takes_a_periodic_orbit(visit
     proved(page)
     image = "layer('attractor').data_source.data.image[0].reduce((sum, code, n) => sum + code * n, 0)"
     before = page.evaluate(script(f"return {image}", "attractor"))
-    page.mouse.move(*pixel(page, "attractor", 0, 0))
-    page.mouse.down()
-    page.mouse.move(*pixel(page, "attractor", 0.4, 0.2), steps=5)
-    page.mouse.up()
+    drag(page, (0, 0), (0.4, 0.2), "attractor")
     expect(page).to_have_url(re.compile("explore.turn="))
     wait_until(page, f"{image} !== argument", before, "attractor")
     choose(page, "Periodic orbit", "1. Period")
