@@ -107,7 +107,7 @@ def test_a_name_stays_text(named):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_theorem_compiles(named, small_proof, fixtures, tmp_path):
-    odd = Map.from_equations({"ж": "mod(3 ж + θ_1, 1)"}, parameters={"θ_1": "1/3"}, name="`'\"^~|")
+    odd = Map.from_equations({"ø": "mod(3 ø + θ_1, 1)"}, parameters={"θ_1": "1/3"}, name="ж`'\"^~|")
     sources = [small_proof, named, replace(named, map=odd), *(fixtures / "figures").iterdir()]
     for source in sources:
         horseshoe.plot(source, tmp_path / "theorem.tex")
