@@ -15,6 +15,7 @@ from bokeh.models.annotations.labels import Label
 from explorer import theme, typeset
 from explorer.figures.entropy import estimate, staircase
 from explorer.figures.entropy import gaps as gap_marks
+from explorer.figures.look import Drawn
 from explorer.plot.chart import Chart
 from explorer.views.entropy.marks import ESTIMATE, KAM_THRESHOLD, KINDS, Mark, nearest
 from explorer.views.entropy.model import Entropy
@@ -92,12 +93,12 @@ class EntropyChart:
             return
         model, changed = self._model, {event.name for event in events}
         marks, symbol = model.marks(), typeset.symbol(model.over)
-        show = self.chart.elements.show
+        layers: dict[str, Sequence[Drawn]] = {}
         for kind in KINDS:
             if marks[kind] != self._drawn.get(kind, ()):
                 for by_windows, marker in ((False, "circle"), (True, "diamond")):
                     places = [m.place for m in marks[kind] if m.is_windows_dot == by_windows]
-                    show(f"{kind} {marker}", staircase(places, kind, marker, self._zero) if places else [])
+                    layers[f"{kind} {marker}"] = staircase(places, kind, marker, self._zero) if places else []
         self._drawn = marks
         empty = [mark for mark in model.own.values() if not mark.place[2]]
         gaps, short = (
@@ -105,7 +106,8 @@ class EntropyChart:
             for cut in (False, True)
         )
         x, y, error = np.array(model.estimates()).reshape(-1, 3).T
-        show("estimate", estimate(x, y, error, self._zero))
+        layers["estimate"] = estimate(x, y, error, self._zero)
+        self.chart.elements.show_all(layers)
         self._update_hints(symbol)
 
         self._figure.xaxis.axis_label = symbol
@@ -129,8 +131,12 @@ class EntropyChart:
             x, y + error, refit=not events or bool(changed & {"window", "over", "log"}), changed=changed
         )
         floor = 1.1 * self._figure.y_range.reset_start if self._log else 0.0
-        show("gaps", gap_marks(gaps, floor) if gaps else [])
-        show("cut short", gap_marks(short, floor, "muted") if short else [])
+        self.chart.elements.show_all(
+            {
+                "gaps": gap_marks(gaps, floor) if gaps else [],
+                "cut short": gap_marks(short, floor, "muted") if short else [],
+            }
+        )
 
     def _update_hints(self, symbol: str) -> None:
         """A sweep only adds marks, so only those are sent."""

@@ -130,9 +130,9 @@ class TransitionGraph(GraphChart):
             self.select(chosen.tolist())
             pairs = study.sketch.nodes[drawing.edges].tolist()
             lit = [number for number, pair in enumerate(pairs) if tuple(pair) in edges]
-            self.elements.show("cycle", [arrows_of(drawing, lit, Look("cycle", width=7, order=1))])
+            cycle = arrows_of(drawing, lit, Look("cycle", width=7, order=1))
             ring = discs_of(drawing, chosen, Look("selected", width=2.5, fill=0, order=7), scale=1.3)
-            self.elements.show("ring", [ring] if len(chosen) else [])
+            self.elements.show_all({"cycle": [cycle], "ring": [ring] if len(chosen) else []})
 
 
 def _discs(places: Any, radius: float) -> dict[str, Any]:
